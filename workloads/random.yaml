@@ -1,0 +1,1 @@
+description: Every input is random in every cycle
