@@ -1,0 +1,3 @@
+description: A SoC applies its instructions to corner cases and random operands, again and again
+drive:
+  task_id: 7
