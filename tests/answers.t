@@ -27,7 +27,7 @@ def run_vectors(design, rows, *options):
     """Runs rows of inputs after one cycle of reset, and returns the outputs of those rows."""
     path = h.TMP / f"{design}.csv"
     with path.open("w", newline="") as file:
-        table = csv.DictWriter(file, ["rst", *rows[0]], lineterminator="\n")
+        table = csv.DictWriter(file, list({"rst": 0, **rows[0]}), lineterminator="\n")
         table.writeheader()
         for row in [{**rows[0], "rst": 1}, *rows]:
             table.writerow({name: hex(value) for name, value in {"rst": 0, **row}.items()})

@@ -1,0 +1,59 @@
+cmake_minimum_required(VERSION 3.18)
+project(cyclebench VERSION 0.1.0 LANGUAGES C)
+
+option(CYCLEBENCH_STRICT "Treat warnings as errors" OFF)
+option(CYCLEBENCH_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET yajl yaml-0.1 libxxhash)
+
+add_compile_definitions(_GNU_SOURCE CYCLEBENCH_VERSION="${PROJECT_VERSION}")
+add_compile_options(-Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes)
+if(CYCLEBENCH_STRICT)
+  add_compile_options(-Werror)
+endif()
+if(CYCLEBENCH_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+# Text that the program writes out and compiles at run time.
+file(GLOB EMBEDDED RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS
+  harness/*/*.in harness/rtl/stimulus.h harness/run/job.h
+  backends/*/*.in backends/cpu/preludes/* backends/peer/attach.h backends/icarus/driver.c)
+add_custom_command(
+  OUTPUT embedded.c
+  COMMAND "${CMAKE_COMMAND}" "-DOUTPUT=${PROJECT_BINARY_DIR}/embedded.c" "-DFILES=${EMBEDDED}"
+          -P cmake/embed.cmake
+  WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
+  DEPENDS ${EMBEDDED} cmake/embed.cmake
+  VERBATIM)
+
+file(GLOB LIBRARY_SOURCES CONFIGURE_DEPENDS
+  harness/base/*.c harness/rtl/*.c harness/run/*.c harness/record/*.c backends/*.c backends/*/*.c)
+list(FILTER LIBRARY_SOURCES EXCLUDE REGEX "/driver\\.c$")
+add_library(harness STATIC ${LIBRARY_SOURCES} embedded.c)
+target_include_directories(harness PUBLIC harness PRIVATE backends)
+target_link_libraries(harness PUBLIC PkgConfig::LIBRARIES Threads::Threads ${CMAKE_DL_LIBS})
+
+file(GLOB PROGRAM_SOURCES CONFIGURE_DEPENDS harness/cli/*.c)
+add_executable(cyclebench ${PROGRAM_SOURCES})
+target_link_libraries(cyclebench PRIVATE harness)
+
+# The program looks for its data in share/cyclebench, beside itself.
+file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/cyclebench")
+foreach(data designs workloads)
+  file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${data}" "${PROJECT_BINARY_DIR}/share/cyclebench/${data}" SYMBOLIC)
+endforeach()
+
+enable_testing()
+add_subdirectory(tests)

@@ -1,0 +1,67 @@
+/* The part of the vocabulary that is the same on every CPU. It comes after a prelude, which has
+ * defined word, bit, LANES, w_splat and whatever its instruction set does better than this. */
+
+#define w_load(slot) words[slot]
+#define w_store(slot, x) (words[slot] = (x))
+#define b_load(slot) bits[slot]
+#define b_store(slot, x) (bits[slot] = (x))
+#define w_lookup(base, address) w_gather_table(table + (base), address)
+#define w_read(base, address) w_gather(rows + (base), address)
+#define w_write(base, enable, address, x) w_scatter(rows + (base), enable, address, x)
+#define w_update(base, enable, address, x, mask) w_merge(rows + (base), enable, address, x, mask)
+
+/* C's operators work on integers and on the compiler's vectors alike. */
+#define w_not(x) (~(x))
+#define w_and(x, y) ((x) & (y))
+#define w_or(x, y) ((x) | (y))
+#define w_xor(x, y) ((x) ^ (y))
+#define w_andn(x, y) (~(x) & (y))
+#define w_add(x, y) ((x) + (y))
+#define w_sub(x, y) ((x) - (y))
+#define w_mul(x, y) ((x) * (y))
+#define w_shli(x, n) ((x) << (n))
+#define w_shri(x, n) ((x) >> (n))
+#define w_sari(x, n) ((word)((signed_word)(x) >> (n)))
+#ifndef w_rotl
+#define w_rotl(x, n) ((x) << (n) | (x) >> (32 - (n)))
+#endif
+
+INLINE word w_modu(word x, word y)
+{
+    return w_mux(w_eq(y, w_splat(0)), y, x - w_divu(x, y) * y);
+}
+
+INLINE word w_mods(word x, word y)
+{
+    return w_mux(w_eq(y, w_splat(0)), y, x - w_divs(x, y) * y);
+}
+
+/* Restoring division, a bit at a time, from the highest word in which any lane has one. */
+static __attribute__((noinline, unused)) word long_division(int n, int wanted, const word *x)
+{
+    const word *y = x + n, zero = w_splat(0);
+    word rest[n], less[n], quotient[n], divisor = zero;
+    int top = 0;
+    for (int i = 0; i < n; i++) {
+        rest[i] = quotient[i] = zero;
+        divisor |= y[i];
+        top = b_any(w_ne(x[i], zero)) ? i + 1 : top;
+    }
+    for (int position = 32 * top; position--;) {
+        word carry = x[position / 32] >> position % 32 & 1;
+        bit borrow = b_const(0);
+        for (int i = 0; i < n; i++) {
+            word shifted = rest[i] << 1 | carry;
+            carry = rest[i] >> 31;
+            rest[i] = shifted;
+            less[i] = w_mux(borrow, shifted - y[i] - 1, shifted - y[i]);
+            borrow = b_or(w_ltu(shifted, y[i]), b_and(borrow, w_eq(shifted, y[i])));
+        }
+        for (int i = 0; i < n; i++)
+            rest[i] = w_mux(borrow, rest[i], less[i]);
+        quotient[position / 32] |= w_mux(borrow, zero, w_splat(1U << position % 32));
+    }
+    return w_mux(w_eq(divisor, zero), zero, wanted < n ? quotient[wanted] : rest[wanted - n]);
+}
+
+#define w_longdiv(n, i, ...) long_division(n, i, (const word[]){__VA_ARGS__})

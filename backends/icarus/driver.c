@@ -1,0 +1,119 @@
+/* The VPI module behind bench.v: takes one stimulus from the job and runs it. It makes Icarus's
+ * four states look like two: state that is x at the start becomes 0, and so does an x or z output.
+ */
+#include "peer/attach.h"
+
+#include <vpi_user.h>
+
+static Job *job;
+static Lane lane;
+static uint64_t cycle;
+static uint32_t *words;
+static s_vpi_vecval *vector;
+
+static vpiHandle argument(void)
+{
+    vpiHandle arguments = vpi_iterate(vpiArgument, vpi_handle(vpiSysTfCall, NULL));
+    vpiHandle first = vpi_scan(arguments);
+    vpi_free_object(arguments);
+    return first;
+}
+
+static void clear_unknown_bits(vpiHandle variable)
+{
+    s_vpi_value value = {.format = vpiVectorVal};
+    vpi_get_value(variable, &value);
+    bool unknown = false;
+    for (int i = 0; i < (vpi_get(vpiSize, variable) + 31) / 32; i++) {
+        s_vpi_vecval *word = &value.value.vector[i];
+        unknown |= word->bval != 0;
+        *word = (s_vpi_vecval){word->aval & ~word->bval, 0};
+    }
+    if (unknown)
+        vpi_put_value(variable, &value, NULL, vpiNoDelay);
+}
+
+static void for_each(int kind, vpiHandle owner, void (*visit)(vpiHandle))
+{
+    vpiHandle all = vpi_iterate(kind, owner);
+    for (vpiHandle item; all && (item = vpi_scan(all));)
+        visit(item);
+}
+
+static void clear_variable(vpiHandle variable)
+{
+    int type = vpi_get(vpiType, variable);
+    if (type == vpiReg || type == vpiIntegerVar || type == vpiMemoryWord)
+        clear_unknown_bits(variable);
+    else if (type == vpiMemory)
+        for_each(vpiMemoryWord, variable, clear_variable);
+}
+
+static void clear_scope(vpiHandle scope)
+{
+    if (vpi_get(vpiAutomatic, scope) == 1)
+        return;
+    for_each(vpiReg, scope, clear_variable);
+    for_each(vpiVariables, scope, clear_variable);
+    for_each(vpiMemory, scope, clear_variable);
+    for_each(vpiInternalScope, scope, clear_scope);
+}
+
+static PLI_INT32 start(PLI_BYTE8 *unused) /* NOLINT(readability-non-const-parameter): VPI's type */
+{
+    (void)unused;
+    s_vpi_vlog_info info;
+    vpi_get_vlog_info(&info);
+    job = attach_job(info.argc, info.argv);
+    lane = lane_open(job);
+    words = lane_memory(job, (size_t)job->inputs + job->outputs, sizeof *words);
+    vector = lane_memory(job, job->inputs, sizeof *vector);
+    uint64_t index;
+    if (job_claim(job, 1, &index))
+        lane_start(&lane, index);
+    else
+        cycle = job->cycles;
+    clear_scope(argument());
+    return 0;
+}
+
+/* A function: whether there is another cycle. */
+static PLI_INT32 put_inputs(PLI_BYTE8 *unused) /* NOLINT(readability-non-const-parameter) */
+{
+    (void)unused;
+    s_vpi_value more = {.format = vpiIntVal, .value.integer = cycle < job->cycles};
+    if (more.value.integer) {
+        lane_inputs(&lane, cycle, words, job->inputs);
+        for (uint32_t i = 0; i < job->inputs; i++)
+            vector[i].aval = (PLI_INT32)words[i];
+        vpi_put_value(argument(), &(s_vpi_value){.format = vpiVectorVal, .value.vector = vector},
+                      NULL, vpiNoDelay);
+    }
+    vpi_put_value(vpi_handle(vpiSysTfCall, NULL), &more, NULL, vpiNoDelay);
+    return 0;
+}
+
+static PLI_INT32 get_outputs(PLI_BYTE8 *unused) /* NOLINT(readability-non-const-parameter) */
+{
+    (void)unused;
+    s_vpi_value value = {.format = vpiVectorVal};
+    vpi_get_value(argument(), &value);
+    for (uint32_t i = 0; i < job->outputs; i++)
+        words[i] = (uint32_t)(value.value.vector[i].aval & ~value.value.vector[i].bval);
+    lane_outputs(&lane, cycle++, words, job->outputs);
+    return 0;
+}
+
+static void register_tasks(void)
+{
+    vpi_register_systf(
+        &(s_vpi_systf_data){.type = vpiSysTask, .tfname = "$cyclebench_start", .calltf = start});
+    vpi_register_systf(&(s_vpi_systf_data){.type = vpiSysFunc,
+                                           .sysfunctype = vpiIntFunc,
+                                           .tfname = "$cyclebench_inputs",
+                                           .calltf = put_inputs});
+    vpi_register_systf(&(s_vpi_systf_data){
+        .type = vpiSysTask, .tfname = "$cyclebench_outputs", .calltf = get_outputs});
+}
+
+void (*vlog_startup_routines[])(void) = {register_tasks, NULL};

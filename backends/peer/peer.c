@@ -1,0 +1,136 @@
+/* The wrapper gives the ports plain names, so that no name from the design reaches C++. */
+#include "peer/peer.h"
+
+#include "base/embedded.h"
+#include "base/file.h"
+#include "base/host.h"
+#include "rtl/import.h"
+
+#define FACTS_FILE "peer" FACTS_SUFFIX
+
+typedef struct {
+    Arena *arena;
+    Build *build;
+    const char *tool, *version_flag;
+    PeerCompile *compile;
+} Filler;
+
+bool find_tools(Arena *arena, const Tool *tools, size_t count, Strings *paths, Error *error)
+{
+    for (size_t i = 0; i < count; i++) {
+        const char *path = find_tool(arena, tools[i], error);
+        if (!path)
+            return false;
+        PUSH(arena, *paths, path);
+    }
+    return true;
+}
+
+static void wrap_ports(Buffer *declared, Buffer *connected, Ports ports, const char *prefix)
+{
+    for (uint32_t i = 0; i < ports.count; i++) {
+        append(declared, ",\n    %sput wire [%u:0] %s%u", prefix, ports.at[i].width - 1, prefix, i);
+        append(connected, "%s\n        .\\%s (%s%u)", connected->size ? "," : "", ports.at[i].name,
+               prefix, i);
+    }
+}
+
+static const char *wrapped_text(Arena *arena, const Design *design)
+{
+    Buffer sources = {.arena = arena}, declared = {.arena = arena}, connected = {.arena = arena};
+    append(&sources, "%s", defines_text(arena, &design->sources));
+    for (uint32_t i = 0; i < design->sources.files.count; i++)
+        append(&sources, "%s", include_text(arena, design->sources.files.at[i]));
+    if (design->clock)
+        append(&connected, "\n        .\\%s (clk)", design->clock);
+    wrap_ports(&declared, &connected, design->inputs, "in");
+    wrap_ports(&declared, &connected, design->outputs, "out");
+    return FILL(arena, embedded("backends/peer/wrapped.v.in"), "SOURCES", buffer_text(&sources),
+                "WRAPPER", WRAPPER_MODULE, "PORTS", buffer_text(&declared), "INSTANCE",
+                instance_text(arena, &design->sources, design->top), "CONNECTIONS",
+                buffer_text(&connected));
+}
+
+static bool fill(void *context, const char *folder, Error *error)
+{
+    static const char *const HEADERS[][2] = {{"harness/rtl/stimulus.h", "rtl/stimulus.h"},
+                                             {"harness/run/job.h", "run/job.h"},
+                                             {"backends/peer/attach.h", "peer/attach.h"}};
+    const Filler *f = context;
+    Arena *arena = f->arena;
+    f->build->was_cached = false;
+    f->build->tool = tool_version(arena, f->tool, f->version_flag);
+    for (size_t i = 0; i < COUNT_OF(HEADERS); i++)
+        if (!make_folders(arena, path_folder(arena, path_in(arena, folder, HEADERS[i][1])),
+                          error) ||
+            !write_text(arena, folder, HEADERS[i][1], embedded(HEADERS[i][0]), error))
+            return false;
+    return write_text(arena, folder, WRAPPED_FILE, wrapped_text(arena, &f->build->c->design),
+                      error) &&
+           f->compile(arena, f->build, folder, error) &&
+           write_text(arena, folder, FACTS_FILE, f->build->tool, error);
+}
+
+bool build_peer(Arena *arena, Build *build, Strings tools, const char *version_flag,
+                PeerCompile *compile, Error *error)
+{
+    Key key = build->c->design.key;
+    Host host = describe_host(arena);
+    key_text(&key, host.processor);
+    key_text(&key, host.features);
+    for (uint32_t i = 0; i < tools.count; i++)
+        key_tool(&key, tools.at[i]);
+    Buffer version = {.arena = arena};
+    build->folder = cache_entry(arena, build->backend->name, key, fill,
+                                &(Filler){arena, build, tools.at[0], version_flag, compile}, error);
+    if (!build->folder || !read_file(path_in(arena, build->folder, FACTS_FILE), &version, error))
+        return false;
+    build->tool = buffer_text(&version);
+    return true;
+}
+
+const char *files_folder(Arena *arena, const Design *design)
+{
+    return path_in(arena, design->entry, design->files_folder);
+}
+
+typedef struct {
+    Command command;
+    Job *job;
+} Runner;
+
+static bool run_until_done(void *context, Error *error)
+{
+    const Runner *runner = context;
+    Job *job = runner->job;
+    bool ok = true;
+    for (uint64_t taken;
+         ok && (taken = __atomic_load_n(&job->claimed, __ATOMIC_RELAXED)) < job->count;) {
+        Arena arena = {0};
+        Command command = runner->command;
+        ok = run_command(&arena, &command, error);
+        /* Both peers only warn about a memory image that they cannot find. */
+        if (ok && (strstr(command.output, "$readmem file not found") ||
+                   strstr(command.output, "Unable to open") ||
+                   __atomic_load_n(&job->claimed, __ATOMIC_RELAXED) == taken))
+            ok = unavailable(error, "%s did not run the design:\n%s",
+                             path_name(command.words.at[0]), command.output);
+        arena_free(&arena);
+    }
+    if (!ok)
+        __atomic_store_n(&job->claimed, job->count, __ATOMIC_RELAXED);
+    return ok;
+}
+
+bool run_peer(const Build *build, Strings words, Job *job, int job_file, uint32_t threads,
+              Error *error)
+{
+    Arena arena = {0};
+    Runner runner = {{.folder = files_folder(&arena, &build->c->design)}, job};
+    for (uint32_t i = 0; i < words.count; i++)
+        PUSH(&arena, runner.command.words, words.at[i]);
+    PUSH(&arena, runner.command.words, format(&arena, "+job=%d", job_file));
+    bool ok = in_parallel(threads, run_until_done, &runner, error);
+    arena_free(&arena);
+    return ok;
+}

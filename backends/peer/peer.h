@@ -1,0 +1,30 @@
+/* What the peers share. A peer compiles the user's own sources inside a wrapper, links them with a
+ * driver that takes its work from the job's shared memory, and runs as a process for each core. */
+#ifndef PEER_PEER_H
+#define PEER_PEER_H
+
+#include "base/process.h"
+#include "run/backend.h"
+
+#define WRAPPED_FILE "wrapped.v"
+
+bool find_tools(Arena *arena, const Tool *tools, size_t count, Strings *paths, Error *error);
+
+/* Builds in `folder`, which already holds WRAPPED_FILE and the drivers' headers. The wrapper has
+ * the ports clk, in0, in1, ... and out0, out1, ... */
+typedef bool PeerCompile(Arena *arena, const Build *build, const char *folder, Error *error);
+
+/* Finds or makes the cache entry. `tools` are the programs that it depends on; the first, with
+ * `version_flag`, gives the version. */
+bool build_peer(Arena *arena, Build *build, Strings tools, const char *version_flag,
+                PeerCompile *compile, Error *error);
+
+/* The folder for a peer's tools to run in, so that they find the files that Yosys found. */
+const char *files_folder(Arena *arena, const Design *design);
+
+/* Starts `words` on `threads` cores, again and again, until the job's stimuli are all taken. The
+ * last word that it gets is `+job=FD`. */
+bool run_peer(const Build *build, Strings words, Job *job, int job_file, uint32_t threads,
+              Error *error);
+
+#endif

@@ -1,0 +1,99 @@
+/* Verilator as a peer, with the settings that made it fastest on the catalogue; see
+ * docs/performance.md. A batch runs as one single-threaded process for each core, which beats
+ * Verilator's own threads. */
+#include "base/embedded.h"
+#include "base/file.h"
+#include "peer/peer.h"
+#include "rtl/import.h"
+
+#define PROGRAM_FILE "model"
+#define OPTIMISATION "-O3 -march=native"
+
+static const Tool TOOLS[] = {
+    {"verilator", "CYCLEBENCH_VERILATOR", "verilator"},
+    {"g++", NULL, "g++"},
+    {"make", NULL, "make"},
+};
+enum { TRANSLATOR, COMPILER, MAKE };
+
+static const char *port_list(Arena *arena, Ports ports, const char *prefix)
+{
+    Buffer list = {.arena = arena};
+    const uint32_t *first = first_words(arena, ports);
+    for (uint32_t i = 0; i < ports.count; i++)
+        append(&list, " DO(%s%u, %u)", prefix, i, first[i]);
+    return buffer_text(&list);
+}
+
+static bool translate(Arena *arena, const Design *design, const char *program, const char *folder,
+                      Error *error)
+{
+    Command command = {.folder = files_folder(arena, design)};
+    ADD_WORDS(arena, &command.words, program, "--cc", "-O3", "--x-assign", "0", "--x-initial", "0",
+              "--noassert", "--no-timing", "--relative-includes", "--no-MMD", "-Wno-fatal",
+              "-Wno-lint", "-Wno-style", "--prefix", "Vmodel", "--top-module", WRAPPER_MODULE,
+              "--exe", "driver.cpp", "-o", "../" PROGRAM_FILE, "--Mdir",
+              path_in(arena, folder, "objects"));
+    if (!design->system_verilog)
+        ADD_WORDS(arena, &command.words, "--default-language", "1364-2005");
+    for (uint32_t i = 0; i < design->sources.include_folders.count; i++)
+        PUSH(arena, command.words, format(arena, "-I%s", design->sources.include_folders.at[i]));
+    {
+        Strings x = split(arena, getenv("VF") ? getenv("VF") : "", " ");
+        for (uint32_t i = 0; i < x.count; i++)
+            PUSH(arena, command.words, x.at[i]);
+    }
+    PUSH(arena, command.words, path_in(arena, folder, WRAPPED_FILE));
+    return run_command(arena, &command, error);
+}
+
+static bool compile(Arena *arena, const Build *build, const char *folder, Error *error)
+{
+    const Strings *tools = build->context;
+    const Design *design = &build->c->design;
+    const char *driver = FILL(
+        arena, embedded("backends/verilator/driver.cpp.in"), "INPUTS",
+        port_list(arena, design->inputs, "in"), "OUTPUTS", port_list(arena, design->outputs, "out"),
+        "INPUT_WORDS", format(arena, "%u", build->c->job.inputs), "OUTPUT_WORDS",
+        format(arena, "%u", build->c->job.outputs), "HAS_CLOCK", design->clock ? "true" : "false");
+    if (!write_text(arena, folder, "driver.cpp", driver, error) ||
+        !translate(arena, design, tools->at[TRANSLATOR], folder, error))
+        return false;
+
+    /* make sees only relative names, so it need not refuse a folder with a space in its path. */
+    Command make = {.folder = path_in(arena, folder, "objects")};
+    ADD_WORDS(arena, &make.words, tools->at[MAKE], "-s", "-f", "Vmodel.mk",
+              format(arena, "-j%u", allowed_cores()), "CURDIR=.", "OBJCACHE=", "USER_CPPFLAGS=-I..",
+              format(arena, "OPT_FAST=%s", getenv("VO") ? getenv("VO") : OPTIMISATION),
+              "OPT_SLOW=-O1", "OPT_GLOBAL=-O2",
+              format(arena, "USER_LDFLAGS=%s", getenv("VL") ? getenv("VL") : ""));
+    bool ok = run_command(arena, &make, error);
+    if (!getenv("VK"))
+        remove_tree(make.folder);
+    return ok;
+}
+
+static bool probe(Arena *arena, Devices *devices, Error *error)
+{
+    PUSH(arena, *devices, (Device){"host", NATIVE_ARCH, "Verilator, tuned, as a peer", NULL, 1});
+    return find_tools(arena, TOOLS, COUNT_OF(TOOLS), &(Strings){0}, error);
+}
+
+static bool build(Arena *arena, Build *build, Error *error)
+{
+    Strings *tools = build->context = NEW(arena, Strings, 1);
+    return find_tools(arena, TOOLS, COUNT_OF(TOOLS), tools, error) &&
+           build_peer(arena, build, *tools, "--version", compile, error);
+}
+
+static bool run(const Build *build, Job *job, int job_file, uint32_t threads, Error *error)
+{
+    Arena arena = {0};
+    Strings words = {0};
+    PUSH(&arena, words, path_in(&arena, build->folder, PROGRAM_FILE));
+    bool ok = run_peer(build, words, job, job_file, threads, error);
+    arena_free(&arena);
+    return ok;
+}
+
+const Backend VERILATOR = {"verilator", probe, NULL, build, run, NULL};

@@ -1,0 +1,105 @@
+/* A bump allocator over a chain of chunks. */
+#include "base/arena.h"
+
+#include <stdalign.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Under AddressSanitizer each object is its own chunk, so that overruns are seen. */
+#ifdef __SANITIZE_ADDRESS__
+enum { CHUNK_BYTES = 0 };
+#else
+enum { CHUNK_BYTES = 64 << 10 };
+#endif
+
+typedef struct Chunk {
+    struct Chunk *next;
+    alignas(max_align_t) char bytes[];
+} Chunk;
+
+static _Noreturn void out_of_memory(void)
+{
+    fputs("cyclebench: out of memory\n", stderr);
+    _Exit(3);
+}
+
+static char *add_chunk(Arena *arena, size_t bytes)
+{
+    Chunk *chunk = calloc(1, sizeof(Chunk) + bytes);
+    if (!chunk)
+        out_of_memory();
+    chunk->next = arena->chunks;
+    arena->chunks = chunk;
+    return chunk->bytes;
+}
+
+void *arena_alloc(Arena *arena, size_t count, size_t size)
+{
+    size_t bytes;
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2)
+        out_of_memory();
+    if (bytes == 0)
+        bytes = 1;
+    if (bytes > CHUNK_BYTES / 4)
+        return add_chunk(arena, bytes);
+    bytes = (bytes + 7) & ~(size_t)7;
+    if (bytes > arena->room) {
+        arena->next = add_chunk(arena, CHUNK_BYTES);
+        arena->room = CHUNK_BYTES;
+    }
+    arena->next += bytes;
+    arena->room -= bytes;
+    return arena->next - bytes;
+}
+
+void *arena_copy(Arena *arena, const void *data, size_t count, size_t size)
+{
+    void *copy = arena_alloc(arena, count, size);
+    return count ? memcpy(copy, data, count * size) : copy;
+}
+
+void arena_free(Arena *arena)
+{
+    for (Chunk *chunk = arena->chunks, *next; chunk; chunk = next) {
+        next = chunk->next;
+        free(chunk);
+    }
+    *arena = (Arena){0};
+}
+
+char *vformat(Arena *arena, const char *fmt, va_list args)
+{
+    va_list again;
+    va_copy(again, args);
+    size_t size = (size_t)vsnprintf(NULL, 0, fmt, again) + 1;
+    va_end(again);
+    char *text = NEW(arena, char, size);
+    vsnprintf(text, size, fmt, args);
+    return text;
+}
+
+char *format(Arena *arena, const char *fmt, ...)
+{
+    va_list args;
+    va_start(args, fmt);
+    char *text = vformat(arena, fmt, args);
+    va_end(args);
+    return text;
+}
+
+char *substring(Arena *arena, const char *start, size_t length)
+{
+    return memcpy(NEW(arena, char, length + 1), start, length);
+}
+
+void *list_grow(Arena *arena, void *items, uint32_t count, uint32_t *capacity, size_t size)
+{
+    if (count < *capacity)
+        return items;
+    if (count > UINT32_MAX / 2)
+        out_of_memory();
+    *capacity = MAX(8, 2 * count);
+    void *grown = arena_alloc(arena, *capacity, size);
+    return count ? memcpy(grown, items, count * size) : grown;
+}

@@ -1,0 +1,48 @@
+/* Paths, whole files, folders and mapped memory. */
+#ifndef BASE_FILE_H
+#define BASE_FILE_H
+
+#include "base/error.h"
+#include "base/text.h"
+
+#include <stdio.h>
+
+/* `name` as seen from `folder`, which may be NULL for the current one. */
+const char *path_in(Arena *arena, const char *folder, const char *name);
+const char *path_folder(Arena *arena, const char *path);
+const char *path_name(const char *path);
+/* The absolute path without links, or NULL if nothing is there. */
+const char *path_real(Arena *arena, const char *path);
+bool is_file(const char *path);
+bool is_folder(const char *path);
+
+/* Appends the file's bytes. Failure is bad input. */
+bool read_file(const char *path, Buffer *into, Error *error);
+/* For files of our own making: failure means that the machine cannot do the work. */
+bool write_file(const char *path, const void *bytes, size_t size, Error *error);
+bool write_text(Arena *arena, const char *folder, const char *name, const char *text, Error *error);
+bool copy_file(const char *from, const char *to, Error *error);
+bool make_folders(Arena *arena, const char *path, Error *error);
+void remove_tree(const char *path);
+/* The names that do not start with a dot, in natural order. */
+Strings list_folder(Arena *arena, const char *path);
+
+/* A result file that the user named. A regular file is replaced only once the new one is whole;
+ * `-` is standard output. */
+typedef struct {
+    FILE *stream;
+    const char *path, *partial;
+} Output;
+
+bool output_open(Arena *arena, Output *output, const char *path, Error *error);
+bool output_finish(Output *output, Error *error);
+/* Does nothing to an Output that is zeroed or finished. */
+void output_abandon(Output *output);
+
+/* A nameless file in TMPDIR, which child processes inherit. Returns -1 on failure. */
+int scratch_file(Error *error);
+/* Zeroed pages, shared through the file `fd` or, for -1, private. */
+void *map_memory(int fd, size_t size, Error *error);
+void unmap_memory(void *memory, size_t size);
+
+#endif

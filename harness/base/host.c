@@ -1,0 +1,52 @@
+/* Read from /proc and uname. */
+#include "base/host.h"
+
+#include "base/file.h"
+#include "base/lines.h"
+#include "base/process.h"
+
+#include <string.h>
+#include <sys/utsname.h>
+#include <unistd.h>
+
+/* The value of the first `key: value` line that has this key. */
+static const char *proc_value(Arena *arena, const char *path, const char *key,
+                              const char *otherwise)
+{
+    Lines lines;
+    Error ignored;
+    const char *value = NULL;
+    if (!lines_open(arena, &lines, path, &ignored))
+        return otherwise;
+    while (!value && lines_next(&lines, &ignored)) {
+        const char *rest = after(buffer_text(&lines.line), key);
+        if (rest && (rest = after(rest + strspn(rest, " \t"), ":")))
+            value = trim(arena, rest, strlen(rest));
+    }
+    lines_close(&lines);
+    return value ? value : otherwise;
+}
+
+Host describe_host(Arena *arena)
+{
+    struct utsname names = {0};
+    uname(&names);
+    Host host = {.architecture = format(arena, "%s", names.machine),
+                 .system = format(arena, "%s %s", names.sysname, names.release),
+                 .cores = allowed_cores(),
+                 .memory_bytes =
+                     (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE)};
+    host.processor = proc_value(arena, "/proc/cpuinfo", "model name", host.architecture);
+    host.features = proc_value(arena, "/proc/cpuinfo",
+                               equal(names.machine, "x86_64") ? "flags" : "Features", "");
+    return host;
+}
+
+const char *data_folder(Arena *arena, const char *name)
+{
+    const char *program = path_real(arena, "/proc/self/exe");
+    const char *folder =
+        format(arena, "%s/share/cyclebench/%s", path_folder(arena, program ? program : "."), name);
+    const char *real = path_real(arena, folder);
+    return real ? real : folder;
+}

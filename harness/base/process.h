@@ -1,0 +1,41 @@
+/* Child processes, threads and the clock. */
+#ifndef BASE_PROCESS_H
+#define BASE_PROCESS_H
+
+#include "base/error.h"
+
+typedef struct {
+    Strings words;      /* the program's path, then its arguments */
+    const char *folder; /* where it runs, or NULL for here */
+    const char *output; /* after the run: the start of all that it printed */
+    int status;         /* after the run: its exit status, or 128 + the signal that ended it */
+} Command;
+
+void add_words(Arena *arena, Strings *words, const char *const *more);
+#define ADD_WORDS(arena, words, ...)                                                               \
+    add_words(arena, words, (const char *const[]){__VA_ARGS__, NULL})
+
+/* Finds a tool: the program that `variable` names in the environment, or else `name` on PATH.
+ * The error says to install the Debian `package`. */
+typedef struct {
+    const char *name, *variable, *package;
+} Tool;
+const char *find_tool(Arena *arena, Tool tool, Error *error);
+/* The first line that `program flag` prints. */
+const char *tool_version(Arena *arena, const char *program, const char *flag);
+
+/* Runs to the end, without a shell or standard input; the child dies with us. Any status but 0
+ * fails, with the output in the error. */
+bool run_command(Arena *arena, Command *command, Error *error);
+/* Runs them all, `threads` at a time. */
+bool run_commands(Command *commands, uint32_t count, uint32_t threads, Error *error);
+
+/* Calls `work` once on each of `threads` threads, this one included, and waits for all. */
+typedef bool Work(void *context, Error *error);
+bool in_parallel(uint32_t threads, Work *work, void *context, Error *error);
+uint32_t allowed_cores(void);
+
+/* Monotonic time. */
+double now_seconds(void);
+
+#endif

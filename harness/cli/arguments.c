@@ -1,0 +1,207 @@
+/* Turns the words of a command line, and of the file lists that it names, into settings. */
+#include "base/file.h"
+#include "base/lines.h"
+#include "cli/cli.h"
+#include "run/catalogue.h"
+
+#include <ctype.h>
+
+enum { DEEPEST_LIST = 16 };
+
+typedef struct {
+    const char *text;
+    Where where;
+} Token;
+typedef LIST(Token) Tokens;
+
+typedef struct {
+    Arena *arena;
+    const Subcommand *command;
+    Arguments *arguments;
+    Tokens tokens;
+    uint32_t next, depth;
+    const char *folder;
+    Error *error;
+} Parser;
+
+static bool parse_tokens(Parser *p);
+
+static bool add_setting(Parser *p, const Option *option, const char *value, Where where)
+{
+    if (!(option->commands & p->command->options))
+        return bad_input(p->error, where, "`%s` has no option --%s", p->command->name,
+                         option->name);
+    PUSH(p->arena, p->arguments->flags, (Setting){option, value, p->folder, where, LAYER_FLAGS});
+    return true;
+}
+
+/* The value of the option just read: `attached`, or else the next word. */
+static const char *take_value(Parser *p, const char *attached)
+{
+    const Token *option = &p->tokens.at[p->next - 1];
+    if (attached)
+        return attached;
+    if (p->next < p->tokens.count)
+        return p->tokens.at[p->next++].text;
+    bad_input(p->error, option->where, "%s needs a value", option->text);
+    return NULL;
+}
+
+/* Expands $NAME, ${NAME} or $(NAME) at `text`, and returns what follows it. */
+static const char *expand_variable(Parser *p, Buffer *word, const char *text, Where where)
+{
+    bool bracketed = text[1] == '{' || text[1] == '(';
+    const char *start = text + 1 + bracketed, *end = start;
+    while (isalnum((unsigned char)*end) || *end == '_')
+        end++;
+    const char *name = substring(p->arena, start, (size_t)(end - start)), *value = getenv(name);
+    if (!*name) {
+        append(word, "$");
+        return text + 1;
+    }
+    if (!value) {
+        bad_input(p->error, where, "the environment has no variable '%s'", name);
+        return NULL;
+    }
+    append(word, "%s", value);
+    return end + (bracketed && (*end == '}' || *end == ')'));
+}
+
+static size_t comment_length(const char *text)
+{
+    if (after(text, "//") || *text == '#')
+        return strcspn(text, "\n");
+    const char *end = after(text, "/*") ? strstr(text + 2, "*/") : text;
+    return end == text ? 0 : end ? (size_t)(end - text) + 2 : strlen(text);
+}
+
+/* A list is words between white space, with comments, quotes and environment variables. */
+static bool read_list(Parser *p, const char *path, Tokens *tokens)
+{
+    const char *text = read_text(p->arena, path, p->error);
+    Where where = {path, 1};
+    while (text && *text) {
+        size_t skipped = isspace((unsigned char)*text) ? 1 : comment_length(text);
+        for (size_t i = 0; i < skipped; i++)
+            where.line += *text++ == '\n';
+        if (skipped)
+            continue;
+        Buffer word = {.arena = p->arena};
+        for (bool quoting = false;
+             text && *text && *text != '\n' && (quoting || !isspace((unsigned char)*text));) {
+            if (*text == '$') {
+                text = expand_variable(p, &word, text, where);
+            } else if (*text == '"') {
+                quoting = !quoting, text++;
+            } else {
+                text += text[0] == '\\' && (text[1] == '"' || text[1] == ' ');
+                append_bytes(&word, text++, 1);
+            }
+        }
+        PUSH(p->arena, *tokens, (Token){buffer_text(&word), where});
+    }
+    return text;
+}
+
+/* In a list given with -F, paths start from the list's folder; with -f, from the current one. */
+static bool parse_list(Parser *p, bool is_relative, Where where)
+{
+    const char *name = take_value(p, NULL);
+    if (!name)
+        return false;
+    if (p->depth == DEEPEST_LIST)
+        return bad_input(p->error, where, "file lists are nested more than %d deep", DEEPEST_LIST);
+    const char *path = path_in(p->arena, p->folder, name);
+    Parser inner = {p->arena,
+                    p->command,
+                    p->arguments,
+                    {0},
+                    0,
+                    p->depth + 1,
+                    is_relative ? path_folder(p->arena, path) : NULL,
+                    p->error};
+    return read_list(p, path, &inner.tokens) && parse_tokens(&inner);
+}
+
+static bool parse_plus(Parser *p, Token token)
+{
+    Strings parts = split(p->arena, token.text, "+");
+    const char *name = parts.count < 2                ? NULL
+                       : equal(parts.at[0], "incdir") ? "include"
+                       : equal(parts.at[0], "define") ? "define"
+                                                      : NULL;
+    if (!name)
+        return bad_input(p->error, token.where,
+                         "unknown option '%s'; only +incdir+ and +define+ start with a plus",
+                         token.text);
+    for (uint32_t i = 1; i < parts.count; i++)
+        if (!add_setting(p, find_option(name), parts.at[i], token.where))
+            return false;
+    return true;
+}
+
+static bool parse_option(Parser *p, Token token)
+{
+    const char *text = token.text, *attached = NULL;
+    const Option *option = NULL;
+    for (size_t i = 0; i < OPTION_COUNT; i++)
+        if (text[1] && OPTIONS[i].letter == text[1])
+            option = &OPTIONS[i], attached = text[2] ? text + 2 : NULL;
+    if (!option) {
+        const char *start = text + strspn(text, "-"), *mark = strchr(start, '=');
+        const char *name = substring(p->arena, start, strcspn(start, "="));
+        option = find_option(equal(name, "top-module") ? "top"
+                             : equal(text, "-v")       ? "sources"
+                                                       : name);
+        attached = mark ? mark + 1 : NULL;
+        if (!option)
+            return bad_input(p->error, token.where, "unknown option '%s'%s", text,
+                             suggest(p->arena, name, option_names(p->arena)));
+    }
+    const char *value = take_value(p, attached);
+    return value && add_setting(p, option, value, token.where);
+}
+
+static bool parse_operand(Parser *p, Token token)
+{
+    if (ends_with(token.text, ".cfg"))
+        return bad_input(p->error, ((Where){token.text, 0}),
+                         "network designs are not supported yet");
+    if (p->depth || !names_design(p->arena, token.text))
+        return add_setting(p, find_option("sources"), token.text, token.where);
+    if (p->arguments->design)
+        return bad_input(p->error, NOWHERE, "'%s' and '%s' are two designs; name one",
+                         p->arguments->design, token.text);
+    p->arguments->design = token.text;
+    return true;
+}
+
+static bool parse_tokens(Parser *p)
+{
+    bool ok = true;
+    while (ok && p->next < p->tokens.count) {
+        Token token = p->tokens.at[p->next++];
+        if (equal(token.text, "--help") || equal(token.text, "-h"))
+            p->arguments->wants_help = true;
+        else if (!p->command->options)
+            ok = bad_input(p->error, NOWHERE, "`%s` takes no arguments", p->command->name);
+        else if (equal(token.text, "--"))
+            ok = bad_input(p->error, token.where, "an RTL design runs no program after `--`");
+        else if (equal(token.text, "-f") || equal(token.text, "-F"))
+            ok = parse_list(p, token.text[1] == 'F', token.where);
+        else if (token.text[0] == '+')
+            ok = parse_plus(p, token);
+        else
+            ok = token.text[0] == '-' ? parse_option(p, token) : parse_operand(p, token);
+    }
+    return ok;
+}
+
+bool parse_arguments(Arena *arena, const Subcommand *command, Strings words, Arguments *arguments,
+                     Error *error)
+{
+    Parser p = {.arena = arena, .command = command, .arguments = arguments, .error = error};
+    for (uint32_t i = 0; i < words.count; i++)
+        PUSH(arena, p.tokens, (Token){words.at[i], NOWHERE});
+    return parse_tokens(&p);
+}

@@ -1,0 +1,75 @@
+/* cyclebench build: copies a backend's generated code and binaries out of the cache. */
+#include "base/file.h"
+#include "cli/cli.h"
+#include "rtl/pipeline.h"
+#include "run/catalogue.h"
+
+static bool copy_build(Arena *arena, const Build *build, const char *out, Error *error)
+{
+    if (!build->folder)
+        return bad_input(error, NOWHERE, "the %s backend generates nothing", build->backend->name);
+    Strings names = list_folder(arena, build->folder);
+    for (uint32_t i = 0; i < names.count; i++) {
+        const char *from = path_in(arena, build->folder, names.at[i]),
+                   *to = path_in(arena, out, names.at[i]);
+        if (!is_file(from) || ends_with(from, FACTS_SUFFIX))
+            continue;
+        if (!copy_file(from, to, error))
+            return false;
+        puts(to);
+    }
+    return true;
+}
+
+static bool write_dumps(const Case *c, Error *error)
+{
+    Netlist netlist;
+    Pipeline pipeline = {c->settings->dump, c->settings->out, 0, error};
+    bool ok = import_design(&c->design, &netlist, error) &&
+              compile(&pipeline, &netlist, c->design.clock, c->random);
+    netlist_free(&netlist);
+    return ok;
+}
+
+static bool check_options(Arena *arena, const Settings *settings, Error *error)
+{
+    Strings passes = pass_names(arena);
+    PUSH(arena, passes, "all");
+    if (settings->dump && find_string(passes, settings->dump) == passes.count)
+        return bad_input(error, NOWHERE, "--dump: there is no pass '%s'%s", settings->dump,
+                         suggest(arena, settings->dump, passes));
+    if (!settings->out)
+        return bad_input(error, NOWHERE, "`build` needs --out DIR");
+    if (make_folders(arena, settings->out, error))
+        return true;
+    error->status = STATUS_BAD_INPUT;
+    return false;
+}
+
+static bool build(Arena *arena, const Arguments *arguments, Error *error)
+{
+    Settings settings;
+    const Backend *backend;
+    Devices devices;
+    if (!gather_settings(arena, arguments->design, arguments->flags, &settings, error) ||
+        !choose_backend(arena, &settings, &backend, &devices, error) ||
+        !check_options(arena, &settings, error))
+        return false;
+    /* What is built is for batches, unless the user says that there is one stimulus. */
+    Case c;
+    Build built = {0};
+    bool ok = open_case(arena, &settings, &c, error) &&
+              (!settings.dump || write_dumps(&c, error)) &&
+              build_case(arena, &c, backend,
+                         best_device(devices, settings.stimuli.layer ? c.job.count : MOST_STIMULI),
+                         &built, error) &&
+              copy_build(arena, &built, settings.out, error);
+    release_build(&built);
+    close_case(&c);
+    return ok;
+}
+
+const Subcommand BUILD_COMMAND = {
+    "build", "write a backend's generated code and binaries to a folder",
+    "Builds the design and lists the files written to --out. The device need not be present.",
+    FOR_BUILD, build};

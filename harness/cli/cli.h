@@ -1,0 +1,41 @@
+/* The commands, one to a file, and what they share. */
+#ifndef CLI_CLI_H
+#define CLI_CLI_H
+
+#include "run/backend.h"
+
+#include <stdio.h>
+
+/* A command line, after the command's name. */
+typedef struct {
+    const char *program; /* as the user typed it */
+    const char *design;  /* the catalogue name or YAML file, if any */
+    SettingList flags;
+    bool wants_help;
+} Arguments;
+
+typedef struct {
+    const char *name, *summary, *details;
+    uint8_t options; /* the FOR_ bit of its options; 0 if it takes none, and no design */
+    bool (*run)(Arena *arena, const Arguments *arguments, Error *error);
+} Subcommand;
+
+extern const Subcommand RUN_COMMAND, CHECK_COMMAND, BUILD_COMMAND, LIST_COMMAND, DEVICES_COMMAND;
+
+/* arguments.c */
+bool parse_arguments(Arena *arena, const Subcommand *command, Strings words, Arguments *arguments,
+                     Error *error);
+
+/* common.c: the one backend that the settings name, and its devices that fit them. */
+bool choose_backend(Arena *arena, const Settings *settings, const Backend **backend,
+                    Devices *devices, Error *error);
+/* As "cpu (avx2)". */
+const char *build_label(Arena *arena, const Backend *backend, Device device);
+/* As "12.3 M". */
+const char *rate_text(Arena *arena, double per_second);
+const char *plural(Arena *arena, uint64_t count, const char *one, const char *many);
+/* Prints `cells`, row by row, in aligned columns after `margin`. `alignment` has an `l` or an `r`
+ * for each column. */
+void print_table(FILE *file, const char *margin, const char *alignment, Strings cells);
+
+#endif

@@ -1,0 +1,94 @@
+/* cyclebench run: one case on one backend. */
+#include "base/file.h"
+#include "base/process.h"
+#include "cli/cli.h"
+#include "record/record.h"
+#include "run/catalogue.h"
+#include "run/outputs.h"
+
+enum { EVERY_CYCLE, LAST_CYCLE, RECORD, FILE_COUNT };
+
+static void print_summary(Arena *arena, FILE *file, const Build *build, const Measurement *m)
+{
+    const Case *c = build->c;
+    Strings cells = {0};
+    ADD_WORDS(arena, &cells, "design", c->name, "workload",
+              format(arena, "%s: %s of %s", c->settings->workload_name,
+                     plural(arena, m->count, "stimulus", "stimuli"),
+                     plural(arena, c->job.cycles, "cycle", "cycles")));
+    ADD_WORDS(arena, &cells, "backend",
+              format(arena, "%s, %s", build_label(arena, build->backend, build->device),
+                     plural(arena, m->threads, "thread", "threads")));
+    ADD_WORDS(arena, &cells, "build",
+              format(arena, "%.3f s%s", c->frontend_seconds + build->seconds,
+                     c->design.was_cached && build->was_cached ? " (cached)" : ""));
+    ADD_WORDS(arena, &cells, "run",
+              format(arena, "%.3f s, %s stimulus-cycles/s (measured)", m->seconds,
+                     rate_text(arena, stimulus_cycles_per_second(build, m))));
+    ADD_WORDS(arena, &cells, "digest", digest_text(arena, m->digest));
+    print_table(file, "", "ll", cells);
+}
+
+/* The files are opened before the run, so that a bad path does not cost its results. */
+static bool open_files(Arena *arena, const Settings *settings, Output *files, Error *error)
+{
+    const char *paths[] = {[EVERY_CYCLE] = settings->outputs,
+                           [LAST_CYCLE] = settings->final,
+                           [RECORD] = settings->json};
+    for (size_t i = 0; i < FILE_COUNT; i++) {
+        for (size_t j = 0; paths[i] && j < i; j++)
+            if (paths[j] && equal(paths[i], paths[j]) && !equal(paths[i], "/dev/null"))
+                return bad_input(error, NOWHERE, "two results cannot both go to '%s'", paths[i]);
+        if (paths[i] && !output_open(arena, &files[i], paths[i], error))
+            return false;
+    }
+    return true;
+}
+
+static bool run_build(Arena *arena, const Build *build, Error *error)
+{
+    Output files[FILE_COUNT] = {0};
+    Measurement m = whole_case(build->c);
+    bool ok = open_files(arena, build->c->settings, files, error);
+    CsvWriter writer = {build->c->design.outputs, files[EVERY_CYCLE].stream,
+                        files[LAST_CYCLE].stream, NULL};
+    if (ok)
+        write_outputs_of(arena, &m, &writer);
+    ok = ok && measure(build, &m, error);
+    if (ok && files[RECORD].stream)
+        write_record(arena, files[RECORD].stream, build, &m);
+
+    FILE *summary = stdout;
+    for (size_t i = 0; i < FILE_COUNT; i++) {
+        summary = files[i].stream == stdout ? stderr : summary;
+        ok = ok && (!files[i].stream || output_finish(&files[i], error));
+        output_abandon(&files[i]);
+    }
+    if (ok)
+        print_summary(arena, summary, build, &m);
+    return ok;
+}
+
+static bool run(Arena *arena, const Arguments *arguments, Error *error)
+{
+    Settings settings;
+    const Backend *backend;
+    Devices devices;
+    if (!gather_settings(arena, arguments->design, arguments->flags, &settings, error) ||
+        !choose_backend(arena, &settings, &backend, &devices, error))
+        return false;
+    Case c;
+    Build build = {0};
+    bool ok = open_case(arena, &settings, &c, error) &&
+              can_run(backend, best_device(devices, c.job.count), error) &&
+              build_case(arena, &c, backend, best_device(devices, c.job.count), &build, error) &&
+              run_build(arena, &build, error);
+    release_build(&build);
+    close_case(&c);
+    return ok;
+}
+
+const Subcommand RUN_COMMAND = {
+    "run", "simulate a design on one backend",
+    "Simulates the design and prints its speed and the digest of all outputs in all cycles.",
+    FOR_RUN, run};

@@ -1,0 +1,250 @@
+/* Which files a design reads is known only once Yosys has run, so an entry records them with their
+ * hash. If they have changed, their present hash leads on to another entry. The record also names
+ * the places where a new file would be found first. */
+#include "rtl/design.h"
+
+#include "base/file.h"
+#include "rtl/import.h"
+#include "rtl/pipeline.h"
+#include "rtl/yosys.h"
+
+#include <string.h>
+#include <sys/stat.h>
+#include <time.h>
+
+#define FACTS_FILE "design" FACTS_SUFFIX
+
+typedef struct {
+    Arena *arena;
+    Design *design;
+    const char *yosys;
+    Strings watched;
+    Key watched_key;
+    Bindings warnings;
+} Opener;
+
+static void archive_ports(Archive *archive, Ports *ports)
+{
+    ARCHIVE_COUNT(archive, *ports);
+    for (uint32_t i = 0; i < ports->count; i++) {
+        archive_text(archive, &ports->at[i].name);
+        ARCHIVE(archive, ports->at[i].width);
+    }
+}
+
+static void archive_facts(Archive *archive, Opener *o)
+{
+    Design *design = o->design;
+    archive_text(archive, &design->top);
+    archive_text(archive, &design->clock);
+    archive_ports(archive, &design->inputs);
+    archive_ports(archive, &design->outputs);
+    archive_text(archive, &design->yosys_version);
+    ARCHIVE(archive, design->system_verilog);
+    archive_text(archive, &design->files_folder);
+    archive_strings(archive, &o->watched);
+    ARCHIVE(archive, o->watched_key);
+    ARCHIVE_COUNT(archive, o->warnings);
+    for (uint32_t i = 0; i < o->warnings.count; i++) {
+        archive_text(archive, &o->warnings.at[i].value);
+        archive_text(archive, &o->warnings.at[i].where.file);
+        ARCHIVE(archive, o->warnings.at[i].where.line);
+    }
+}
+
+static Key key_of_files(Strings paths)
+{
+    Key key = {0};
+    for (uint32_t i = 0; i < paths.count; i++)
+        key_file(&key, paths.at[i]);
+    return key;
+}
+
+static void add_once(Arena *arena, Strings *strings, const char *text)
+{
+    if (find_string(*strings, text) == strings->count)
+        PUSH(arena, *strings, text);
+}
+
+/* Each relative name by which the design may have asked for a file, with the file as its value. */
+static Bindings relative_names(Opener *o, Strings files, Strings folders)
+{
+    Bindings names = {0};
+    for (uint32_t i = 0; i < files.count; i++) {
+        if (find_string(o->design->sources.files, files.at[i]) < o->design->sources.files.count)
+            continue;
+        add_once(o->arena, &o->watched, files.at[i]);
+        if (files.at[i][0] != '/')
+            PUSH(o->arena, names, (Binding){files.at[i], files.at[i], NOWHERE});
+        for (uint32_t j = 0; j < folders.count; j++) {
+            const char *rest = after(files.at[i], folders.at[j]);
+            if (rest && *rest == '/')
+                PUSH(o->arena, names, (Binding){rest + 1, files.at[i], NOWHERE});
+        }
+    }
+    return names;
+}
+
+static bool keep_files(Opener *o, const char *entry, Strings files, Error *error)
+{
+    Arena *arena = o->arena;
+    Strings folders = {0};
+    for (uint32_t i = 0; i < files.count; i++)
+        add_once(arena, &folders, path_folder(arena, files.at[i]));
+    for (uint32_t i = 0; i < o->design->sources.include_folders.count; i++)
+        add_once(arena, &folders, o->design->sources.include_folders.at[i]);
+    Bindings names = relative_names(o, files, folders);
+
+    /* Deep enough that no name's `..` leads out of the entry. */
+    Buffer inner = {.arena = arena};
+    append(&inner, "files");
+    for (uint32_t i = 0, depth = 0; i < names.count; i++) {
+        uint32_t ups = 0;
+        for (const char *up = names.at[i].name; (up = strstr(up, "../")); up++)
+            ups++;
+        for (; depth < ups; depth++)
+            append(&inner, "/in");
+    }
+    o->design->files_folder = inner.bytes;
+    const char *folder = path_in(arena, entry, inner.bytes);
+    bool ok = make_folders(arena, folder, error);
+    for (uint32_t i = 0; ok && i < names.count; i++) {
+        const char *copy = path_in(arena, folder, names.at[i].name);
+        /* Where two files answer to one name, the peers must look for themselves. */
+        bool is_ambiguous = false;
+        for (uint32_t j = 0; j < names.count; j++)
+            is_ambiguous |= equal(names.at[j].name, names.at[i].name) &&
+                            !equal(names.at[j].value, names.at[i].value);
+        ok = is_ambiguous || (make_folders(arena, path_folder(arena, copy), error) &&
+                              copy_file(names.at[i].value, copy, error));
+        add_once(arena, &o->watched, names.at[i].name);
+        for (uint32_t j = 0; j < folders.count; j++)
+            add_once(arena, &o->watched, path_in(arena, folders.at[j], names.at[i].name));
+    }
+    o->watched_key = key_of_files(o->watched);
+    return ok;
+}
+
+/* A netlist must not be stored under the hash of text that it was not made from. */
+static bool unchanged_since(Strings files, struct timespec start, Error *error)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    for (uint32_t i = 0; i < files.count; i++) {
+        struct stat info = {0};
+        stat(files.at[i], &info);
+        struct timespec time = info.st_mtim;
+        if (time.tv_sec <= now.tv_sec &&
+            (time.tv_sec > start.tv_sec ||
+             (time.tv_sec == start.tv_sec && time.tv_nsec > start.tv_nsec)))
+            return bad_input(error, ((Where){files.at[i], 0}),
+                             "changed while it was being read; run again");
+    }
+    return true;
+}
+
+static Ports copy_ports(Arena *arena, Ports ports)
+{
+    Ports copy = {0};
+    for (uint32_t i = 0; i < ports.count; i++)
+        PUSH(arena, copy, (Port){format(arena, "%s", ports.at[i].name), ports.at[i].width});
+    return copy;
+}
+
+static bool elaborate_and_import(Arena *arena, Elaboration *run, Netlist *netlist, Error *error)
+{
+    return elaborate(arena, run, error) &&
+           import_netlist(path_in(arena, run->folder, NETLIST_FILE), netlist, error);
+}
+
+static bool fill(void *context, const char *folder, Error *error)
+{
+    Opener *o = context;
+    Arena *arena = o->arena;
+    Design *design = o->design;
+    struct timespec start;
+    clock_gettime(CLOCK_REALTIME, &start);
+    design->was_cached = false;
+
+    Elaboration run = {o->yosys, &design->sources, design->sources.top, folder, false, {0}, {0}};
+    Netlist netlist = {0};
+    bool ok = elaborate_and_import(arena, &run, &netlist, error);
+    if (ok && !run.top && design->sources.parameters.count) {
+        run.top = format(arena, "%s", netlist.top->name);
+        netlist_free(&netlist);
+        ok = elaborate_and_import(arena, &run, &netlist, error);
+    }
+    const char *clock = design->sources.clock;
+    ok = ok && flatten(&(Pipeline){.error = error}, &netlist, &clock);
+    if (ok) {
+        design->top = format(arena, "%s", netlist.top->name);
+        design->clock = clock ? format(arena, "%s", clock) : NULL;
+        design->inputs = copy_ports(arena, netlist.top->inputs);
+        design->outputs = copy_ports(arena, netlist.top->outputs);
+        design->yosys_version = tool_version(arena, o->yosys, "-V");
+        design->system_verilog = run.system_verilog;
+        o->warnings = run.warnings;
+        o->watched = (Strings){0};
+    }
+    netlist_free(&netlist);
+    if (!ok || !keep_files(o, folder, run.files_read, error) ||
+        !unchanged_since(run.files_read, start, error))
+        return false;
+    Archive archive = {.data.arena = arena};
+    archive_facts(&archive, o);
+    return archive_save(&archive, path_in(arena, folder, FACTS_FILE), error);
+}
+
+static void key_bindings(Key *key, Bindings bindings)
+{
+    for (uint32_t i = 0; i < bindings.count; i++) {
+        key_text(key, bindings.at[i].name);
+        key_text(key, bindings.at[i].value);
+    }
+    key_text(key, NULL);
+}
+
+static Key key_of_sources(const Sources *sources, const char *yosys)
+{
+    Key key = key_start(), contents = key_of_files(sources->files);
+    key_tool(&key, yosys);
+    key_strings(&key, sources->files);
+    key_bytes(&key, &contents, sizeof contents);
+    key_strings(&key, sources->include_folders);
+    key_bindings(&key, sources->defines);
+    key_bindings(&key, sources->parameters);
+    key_text(&key, sources->top);
+    key_text(&key, sources->clock);
+    return key;
+}
+
+bool open_design(Arena *arena, const Sources *sources, Design *design, Error *error)
+{
+    *design = (Design){.sources = *sources, .was_cached = true};
+    Opener o = {.arena = arena, .design = design, .yosys = find_tool(arena, YOSYS, error)};
+    if (!o.yosys)
+        return false;
+    design->key = key_of_sources(sources, o.yosys);
+    for (bool is_current = false; !is_current;) {
+        Archive archive;
+        design->entry = cache_entry(arena, "designs", design->key, fill, &o, error);
+        if (!design->entry ||
+            !archive_load(arena, &archive, path_in(arena, design->entry, FACTS_FILE), error))
+            return false;
+        archive_facts(&archive, &o);
+        Key present = key_of_files(o.watched);
+        is_current = memcmp(&present, &o.watched_key, sizeof present) == 0;
+        key_bytes(&design->key, &present, sizeof present);
+    }
+    for (uint32_t i = 0; i < o.warnings.count; i++)
+        warn(o.warnings.at[i].where, "%s", o.warnings.at[i].value);
+    return true;
+}
+
+bool import_design(const Design *design, Netlist *netlist, Error *error)
+{
+    Arena arena = {0};
+    bool ok = import_netlist(path_in(&arena, design->entry, NETLIST_FILE), netlist, error);
+    arena_free(&arena);
+    return ok;
+}

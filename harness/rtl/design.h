@@ -1,0 +1,30 @@
+/* An elaborated design in the cache. Opening one that is already there runs no tool and reads no
+ * netlist. */
+#ifndef RTL_DESIGN_H
+#define RTL_DESIGN_H
+
+#include "base/cache.h"
+#include "rtl/netlist.h"
+#include "rtl/sources.h"
+
+typedef struct {
+    Sources sources;
+    Key key; /* stands for everything that the netlist depends on */
+    const char *entry;
+    bool was_cached;
+
+    const char *top, *clock; /* no clock if nothing is clocked */
+    Ports inputs, outputs;   /* the clock is not among them */
+    const char *yosys_version;
+    bool system_verilog;
+    /* Under the entry: a folder from which the relative names of included files and memory images
+     * lead to copies of the files that Yosys read. */
+    const char *files_folder;
+} Design;
+
+/* Also refuses whatever no backend could simulate, and prints Yosys's warnings. */
+bool open_design(Arena *arena, const Sources *sources, Design *design, Error *error);
+/* Call netlist_free() whatever the result. */
+bool import_design(const Design *design, Netlist *netlist, Error *error);
+
+#endif

@@ -1,0 +1,44 @@
+/* Reads Yosys's JSON netlist as a stream, a module at a time, keeping only what the importer uses.
+ */
+#ifndef RTL_JSON_H
+#define RTL_JSON_H
+
+#include "base/error.h"
+#include "base/text.h"
+
+/* A signal is a list of bits, each a constant or the number of a net plus FIRST_NET. */
+enum { BIT_0, BIT_1, BIT_X, FIRST_NET };
+
+/* A parameter or attribute has text; a port or connection has bits and a direction. */
+typedef struct {
+    const char *name, *text;
+    Numbers bits;
+    enum { DIRECTION_NONE, DIRECTION_INPUT, DIRECTION_OUTPUT, DIRECTION_INOUT } direction;
+} Field;
+typedef LIST(Field) Fields;
+
+/* A port, cell, memory or named net. Its own values, such as "bits", are among its parameters. */
+typedef struct {
+    const char *name;
+    Fields parameters, attributes, connections;
+} Object;
+typedef LIST(Object) Objects;
+
+typedef struct {
+    Arena arena; /* holds all of this, and is freed after the callback */
+    const char *name;
+    Fields attributes;
+    Objects ports, cells, memories, nets;
+    uint32_t bit_limit; /* above every bit */
+} JsonModule;
+
+const Field *find_field(Fields fields, const char *name);
+/* The field's text, or "". */
+const char *field_text(Fields fields, const char *name);
+/* The field's bits, or none. */
+Numbers field_bits(Fields fields, const char *name);
+
+typedef bool TakeModule(void *context, JsonModule *module, Error *error);
+bool read_json(const char *path, TakeModule *take, void *context, Error *error);
+
+#endif

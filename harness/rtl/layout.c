@@ -1,0 +1,145 @@
+/* Gives state and the values that cross partitions their places. Places go out in the order of
+ * first use, so that a cycle walks through memory, and temporary ones are reused. */
+#include "rtl/plan.h"
+
+typedef struct {
+    Arena arena;
+    Arena *plan_arena;
+    Plan *plan;
+    const Node *nodes;
+    uint32_t *of_register;
+    Numbers free[2]; /* temporary words and bits */
+} Allocator;
+
+static uint32_t *filled(Arena *arena, uint32_t count)
+{
+    uint32_t *slots = NEW(arena, uint32_t, count);
+    for (uint32_t i = 0; i < count; i++)
+        slots[i] = NO_SLOT;
+    return slots;
+}
+
+static uint32_t new_slot(Layout *layout, bool is_bit)
+{
+    return is_bit ? layout->bits++ : layout->words++;
+}
+
+static uint32_t register_slot(Allocator *a, uint32_t index, bool is_bit)
+{
+    const Register *reg = &a->plan->module->registers.at[index];
+    Layout *layout = &a->plan->layout;
+    uint32_t *slot = &a->of_register[index];
+    if (*slot == NO_SLOT) {
+        *slot = reg->handle ? handle_slot(layout, reg->handle) : new_slot(layout, is_bit);
+        if (reg->init[0])
+            PUSH(a->plan_arena, *(is_bit ? &layout->bit_starts : &layout->word_starts),
+                 (Start){*slot, reg->init[0]});
+    }
+    return *slot;
+}
+
+static void give_home(Allocator *a, Ref ref)
+{
+    const Node *node = &a->nodes[ref];
+    Layout *layout = &a->plan->layout;
+    uint32_t *home = &a->plan->home[ref];
+    if (*home != NO_SLOT)
+        return;
+    if (node->op == OP_CONST) {
+        *home = layout->table.count;
+        PUSH(a->plan_arena, layout->table, node->bits[0]);
+    } else if (node->op == OP_INPUT || node->op == OP_OUTPUT) {
+        *home = node->imm + (node->op == OP_OUTPUT ? layout->first_output : 0);
+    } else if (node->op == OP_REG || node->op == OP_NEXT) {
+        const Node *value = node->op == OP_REG ? node : &a->nodes[node->arg[NEXT_VALUE]];
+        *home = register_slot(a, node->imm, value->width == 1);
+    }
+}
+
+static void place_values(Allocator *a)
+{
+    Plan *plan = a->plan;
+    uint32_t *last_use = NEW(&a->arena, uint32_t, plan->module->graph.nodes.count);
+    for (uint32_t i = 0; i < plan->order.count; i++)
+        for (uint32_t j = 0; j < a->nodes[plan->order.at[i]].count; j++)
+            last_use[a->nodes[plan->order.at[i]].arg[j]] = i;
+
+    for (uint32_t i = 0, partition = 0; i < plan->order.count; i++) {
+        partition += i == plan->starts.at[partition + 1];
+        Ref ref = plan->order.at[i];
+        const Node *node = &a->nodes[ref];
+        for (uint32_t j = 0; j < node->count; j++) {
+            Ref arg = node->arg[j];
+            give_home(a, arg);
+            if (last_use[arg] == i && plan->saved[arg] != NO_SLOT) {
+                PUSH(&a->arena, a->free[a->nodes[arg].width == 1], plan->saved[arg]);
+                last_use[arg] = 0;
+            }
+        }
+        give_home(a, ref);
+        Numbers *free = &a->free[node->width == 1];
+        if (last_use[ref] >= plan->starts.at[partition + 1])
+            plan->saved[ref] =
+                free->count ? free->at[--free->count] : new_slot(&plan->layout, node->width == 1);
+    }
+}
+
+static void place_memories(Allocator *a)
+{
+    Plan *plan = a->plan;
+    Layout *layout = &plan->layout;
+    const Module *m = plan->module;
+    bool *is_read = NEW(&a->arena, bool, m->memories.count);
+    EACH_NODE (ref, &m->graph)
+        if (a->nodes[ref].op == OP_READ || a->nodes[ref].op == OP_WRITE)
+            (a->nodes[ref].op == OP_READ ? is_read : plan->is_written)[a->nodes[ref].imm] = true;
+    for (uint32_t i = 0; i < m->memories.count; i++) {
+        const Memory *memory = &m->memories.at[i];
+        plan->first_row[i] = plan->is_written[i] ? layout->rows : layout->table.count;
+        for (uint32_t row = 0; is_read[i] && row < memory->depth; row++) {
+            Word value = memory->init ? memory->init[row] : 0;
+            if (!plan->is_written[i])
+                PUSH(a->plan_arena, layout->table, value);
+            else if (value)
+                PUSH(a->plan_arena, layout->row_starts, (Start){layout->rows + row, value});
+        }
+        layout->rows += plan->is_written[i] ? memory->depth : 0;
+    }
+}
+
+void lay_out(Arena *arena, Plan *plan)
+{
+    const Module *m = plan->module;
+    Allocator a = {.plan_arena = arena, .plan = plan, .nodes = m->graph.nodes.at};
+    a.of_register = filled(&a.arena, m->registers.count);
+    plan->home = filled(arena, m->graph.nodes.count);
+    plan->saved = filled(arena, m->graph.nodes.count);
+    plan->first_row = NEW(arena, uint32_t, m->memories.count);
+    plan->is_written = NEW(arena, bool, m->memories.count);
+
+    Layout *layout = &plan->layout;
+    layout->partitions = plan->starts.count - 1;
+    layout->operations = plan->order.count;
+    layout->first_output = port_words(m->inputs);
+    layout->words = layout->first_handle = layout->first_output + port_words(m->outputs);
+    for (uint32_t i = 0; i < m->registers.count; i++)
+        layout->words = MAX(layout->words, layout->first_handle + m->registers.at[i].handle);
+    place_values(&a);
+    place_memories(&a);
+    arena_free(&a.arena);
+}
+
+void archive_layout(Archive *archive, Layout *layout)
+{
+    ARCHIVE(archive, layout->words);
+    ARCHIVE(archive, layout->bits);
+    ARCHIVE(archive, layout->rows);
+    ARCHIVE(archive, layout->first_output);
+    ARCHIVE(archive, layout->first_handle);
+    ARCHIVE(archive, layout->partitions);
+    ARCHIVE(archive, layout->operations);
+    ARCHIVE_LIST(archive, layout->word_starts);
+    ARCHIVE_LIST(archive, layout->bit_starts);
+    ARCHIVE_LIST(archive, layout->row_starts);
+    ARCHIVE_LIST(archive, layout->table);
+}

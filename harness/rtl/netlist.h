@@ -1,0 +1,135 @@
+/* The word-level netlist. A module is a graph of immutable nodes, each after its operands, with
+ * tables for what the nodes name: ports, registers, memories and instances. A pass does not edit
+ * a graph; it builds the next one (see build.h). */
+#ifndef RTL_NETLIST_H
+#define RTL_NETLIST_H
+
+#include "base/error.h"
+#include "base/text.h"
+#include "rtl/ops.h"
+
+enum {
+    MOST_NODES = 1 << 26,        /* in a flattened or lowered design */
+    MOST_MEMORY_WORDS = 1 << 26, /* 32-bit words, over all memories */
+    DEEPEST_HIERARCHY = 256,
+};
+
+/* A node's index in its graph. */
+typedef uint32_t Ref;
+enum { NONE = 0 };
+
+/* The bits of a value outside [low, high) are always zero. */
+typedef struct {
+    uint32_t low, high;
+} Span;
+
+typedef struct {
+    Op op;
+    uint32_t width; /* 0 for an effect */
+    uint32_t imm, count;
+    union {
+        const Ref *arg;
+        const Word *bits; /* OP_CONST */
+    };
+    Span span;
+    const Where *where;
+} Node;
+
+enum { MUX_SELECT, MUX_THEN, MUX_ELSE };
+enum { NEXT_VALUE, NEXT_CLOCK };
+enum { WRITE_ADDRESS, WRITE_DATA, WRITE_MASK, WRITE_ENABLE, WRITE_CLOCK };
+
+typedef struct {
+    Arena arena;
+    LIST(Node) nodes; /* node 0 is unused */
+} Graph;
+
+#define EACH_NODE(ref, graph) for (Ref ref = 1; (ref) < (graph)->nodes.count; (ref)++)
+#define EACH_NODE_BACKWARDS(ref, graph) for (Ref ref = (graph)->nodes.count; --(ref);)
+
+typedef struct {
+    const char *name;
+    uint32_t width;
+} Port;
+typedef LIST(Port) Ports;
+
+/* An entry that no node names is dead. */
+typedef struct {
+    const char *name;
+    uint32_t width;
+    const Word *init;
+    /* The number, from 1, by which the host sets and reads it; passes then leave it alone. Such a
+     * register is one word wide. */
+    uint32_t handle;
+} Register;
+
+typedef struct {
+    const char *name;
+    uint32_t width, depth;
+    const Word *init; /* `depth` rows of whole words, or NULL for zeros */
+} Memory;
+
+typedef struct {
+    const char *name;
+    struct Module *module;
+    uint32_t first_result; /* OP_RESULT's `imm` for the module's first output */
+} Instance;
+
+typedef struct Module {
+    Arena *arena; /* of the tables */
+    const char *name;
+    Graph graph;
+    Ports inputs, outputs;
+    LIST(Register) registers;
+    LIST(Memory) memories;
+    LIST(Instance) instances;
+    uint32_t results;
+    /* Every value is then a bit or a word, a port has one node for each of its words, and `imm`
+     * counts those. A register's or memory's width says how many bits of its word are used. */
+    bool lowered;
+} Module;
+
+typedef struct {
+    Arena arena;
+    LIST(Module *) modules;
+    Module *top;
+} Netlist;
+
+Module *add_module(Netlist *netlist, const char *name);
+void netlist_free(Netlist *netlist);
+uint32_t add_register(Module *module, Register reg);
+/* The words that the ports take when each starts on a new one. */
+uint32_t port_words(Ports ports);
+/* By port: the first of its words. */
+uint32_t *first_words(Arena *arena, Ports ports);
+Strings port_names(Arena *arena, Ports ports);
+Where node_where(const Node *node);
+
+/* The first operand that is data: a mux's select comes before it. */
+static inline uint32_t first_data(const Node *node)
+{
+    return node->op == OP_MUX;
+}
+
+/* For each register, its OP_REG or OP_NEXT node, or NONE. */
+Ref *register_nodes(Arena *arena, const Module *module, Op op);
+
+/* The nodes that use node r are at[first[r]] up to at[first[r + 1]], in order. */
+typedef struct {
+    uint32_t *first;
+    Ref *at;
+} Users;
+
+Users find_users(Arena *arena, const Graph *graph);
+
+static inline uint32_t user_count(Users users, Ref ref)
+{
+    return users.first[ref + 1] - users.first[ref];
+}
+
+/* verify.c: checks every rule above; `stage` names the pass that ran last. */
+bool verify_module(const Module *module, const char *stage, Error *error);
+/* dump.c */
+void dump_module(Buffer *out, const Module *module);
+
+#endif

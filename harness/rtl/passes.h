@@ -1,0 +1,45 @@
+/* The passes, one to a file. pipeline.c gives their order. */
+#ifndef RTL_PASSES_H
+#define RTL_PASSES_H
+
+#include "rtl/build.h"
+
+/* Rules, which passes give to their builders. */
+Rule fold_rule, slices_rule, mux_rule, words_rule;
+
+/* sort.c: removes wires and puts each node after its operands, or reports a loop. */
+bool sort_module(Module *module, Error *error);
+
+/* inline.c: replaces the instances in `module` by their contents, at every depth, except those
+ * that `keep` chooses. With no `keep` the result is flat. */
+typedef bool KeepInstance(const Instance *instance, void *context);
+bool inline_instances(Module *module, KeepInstance *keep, void *context, Error *error);
+
+/* clocks.c: turns a flat module into one whose effects all take place once a cycle. `clock` is
+ * the name of the input that the user gave, or NULL; it becomes the one found, or stays NULL if
+ * nothing is clocked. That input is removed. */
+bool resolve_clocks(Module *module, const char **clock, Error *error);
+
+/* Each of these keeps every output the same in every cycle. */
+void fold_constants(Module *module);
+void share_duplicates(Module *module);
+void remove_dead(Module *module);
+void narrow_widths(Module *module);
+void tidy_slices(Module *module);
+void simplify_muxes(Module *module);
+void prune_muxes(Module *module);
+void merge_writes(Module *module);
+
+/* testbench.c: adds the random stream and the digest of rtl/stimulus.h as logic. The handles of
+ * their registers are DIGEST_HANDLE and the next, then two from STREAM_HANDLE for each word of
+ * each input that `random` marks. */
+enum { DIGEST_HANDLE = 1, STREAM_HANDLE = 3 };
+void add_testbench(Module *module, const bool *random);
+
+/* lower.c: to bits and words. */
+bool lower_module(Module *module, Error *error);
+/* words.c, select.c: for a lowered module. */
+void simplify_words(Module *module);
+void select_operations(Module *module);
+
+#endif

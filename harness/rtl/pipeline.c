@@ -1,0 +1,120 @@
+/* Each list of passes is repeated while it shrinks the module. The checker runs after every pass.
+ */
+#include "rtl/pipeline.h"
+
+#include "base/file.h"
+#include "rtl/passes.h"
+
+enum { MOST_ROUNDS = 8 };
+
+typedef struct {
+    const char *name;
+    void (*run)(Module *module);
+} Pass;
+
+/* clang-format off */
+static const Pass OPTIMISE[] = {
+    {"fold", fold_constants},
+    {"slices", tidy_slices},
+    {"prune", prune_muxes},
+    {"writes", merge_writes},
+    {"narrow", narrow_widths},
+    {"dead", remove_dead},
+    {"mux", simplify_muxes},
+    {"cse", share_duplicates},
+    {"dead", remove_dead},
+    {NULL, NULL},
+};
+
+static const Pass OPTIMISE_LOWERED[] = {
+    {"words", simplify_words},
+    {"fold", fold_constants},
+    {"prune", prune_muxes},
+    {"mux", simplify_muxes},
+    {"cse", share_duplicates},
+    {"dead", remove_dead},
+    {NULL, NULL},
+};
+
+static const Pass FINISH[] = {
+    {"select", select_operations},
+    {"dead", remove_dead},
+    {NULL, NULL},
+};
+/* clang-format on */
+
+Strings pass_names(Arena *arena)
+{
+    Strings names = split(arena, "import inline clocks testbench lower", " ");
+    const Pass *const lists[] = {OPTIMISE, OPTIMISE_LOWERED, FINISH};
+    for (size_t i = 0; i < COUNT_OF(lists); i++)
+        for (const Pass *pass = lists[i]; pass->name; pass++)
+            if (find_string(names, pass->name) == names.count)
+                PUSH(arena, names, pass->name);
+    return names;
+}
+
+static bool finished(Pipeline *p, const Module *module, const char *pass)
+{
+    bool ok = verify_module(module, pass, p->error);
+    p->steps++;
+    if (!ok || !p->dump || !(equal(p->dump, "all") || equal(p->dump, pass)))
+        return ok;
+    Arena arena = {0};
+    Buffer text = {.arena = &arena};
+    dump_module(&text, module);
+    ok = write_text(&arena, p->dump_folder, format(&arena, "%04u-%s.netlist", p->steps, pass),
+                    text.bytes, p->error);
+    arena_free(&arena);
+    return ok;
+}
+
+static bool run_once(Pipeline *p, Module *module, const Pass *passes)
+{
+    for (; passes->name; passes++) {
+        passes->run(module);
+        if (!finished(p, module, passes->name))
+            return false;
+    }
+    return true;
+}
+
+static bool run_to_rest(Pipeline *p, Module *module, const Pass *passes)
+{
+    for (uint32_t round = 0, before = UINT32_MAX; round < MOST_ROUNDS; round++) {
+        if (!run_once(p, module, passes))
+            return false;
+        uint32_t size = module->graph.nodes.count;
+        if (size + size / 1000 >= before)
+            break;
+        before = size;
+    }
+    return true;
+}
+
+bool flatten(Pipeline *p, Netlist *netlist, const char **clock)
+{
+    Module *top = netlist->top;
+    if (!inline_instances(top, NULL, NULL, p->error))
+        return false;
+    remove_dead(top);
+    return finished(p, top, "inline") && resolve_clocks(top, clock, p->error) &&
+           finished(p, top, "clocks");
+}
+
+bool compile(Pipeline *p, Netlist *netlist, const char *clock, const bool *random)
+{
+    /* A module is simplified once, however many instances it has. */
+    for (uint32_t i = 0; i < netlist->modules.count; i++) {
+        Module *module = netlist->modules.at[i];
+        if (!finished(p, module, "import") || !run_once(p, module, OPTIMISE))
+            return false;
+    }
+    Module *top = netlist->top;
+    if (!flatten(p, netlist, &clock))
+        return false;
+    add_testbench(top, random);
+    return finished(p, top, "testbench") && run_to_rest(p, top, OPTIMISE) &&
+           lower_module(top, p->error) && finished(p, top, "lower") &&
+           run_to_rest(p, top, OPTIMISE_LOWERED) && run_once(p, top, FINISH);
+}

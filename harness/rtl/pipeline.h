@@ -1,0 +1,24 @@
+/* The order of the passes. */
+#ifndef RTL_PIPELINE_H
+#define RTL_PIPELINE_H
+
+#include "rtl/netlist.h"
+
+typedef struct {
+    const char *dump;        /* a pass's name or "all"; NULL for no dumps */
+    const char *dump_folder; /* gets a numbered file for each run of a chosen pass */
+    uint32_t steps;
+    Error *error;
+} Pipeline;
+
+Strings pass_names(Arena *arena);
+
+/* Makes the top module flat and gives it one clock, with no optimisation at all. This is what the
+ * reference runs. `clock` is as for resolve_clocks(). */
+bool flatten(Pipeline *pipeline, Netlist *netlist, const char **clock);
+
+/* Takes a netlist as imported to an optimised, lowered top module with its testbench. `random`
+ * marks inputs, not counting the clock. */
+bool compile(Pipeline *pipeline, Netlist *netlist, const char *clock, const bool *random);
+
+#endif

@@ -1,0 +1,185 @@
+/* Checks what the user says about a design, and writes it as Verilog. */
+#include "rtl/sources.h"
+
+#include "base/file.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool is_identifier(const char *name)
+{
+    return is_plain(name, "_$") && !isdigit((unsigned char)*name) && *name != '$';
+}
+
+static bool add_path(Arena *arena, Strings *paths, const char *path, Where where, Error *error)
+{
+    if (strpbrk(path, "\"\\\n\r"))
+        return bad_input(
+            error, where,
+            "Verilog tools cannot open '%s': the path has a quote, a backslash or a line break",
+            path);
+    if (find_string(*paths, path) == paths->count)
+        PUSH(arena, *paths, path);
+    return true;
+}
+
+bool add_source_file(Arena *arena, Sources *sources, const char *path, Where where, Error *error)
+{
+    const char *cause = access(path, R_OK) ? strerror(errno)
+                        : is_file(path)    ? NULL
+                                           : "not a regular file";
+    if (cause && where.file)
+        return bad_input(error, where, "cannot read %s: %s", short_path(path), cause);
+    if (cause)
+        return bad_input(error, ((Where){path, 0}), "cannot read: %s", cause);
+    /* The file itself may be a link: what it includes lies beside the link. */
+    const char *folder = path_real(arena, path_folder(arena, path));
+    return add_path(arena, &sources->files, path_in(arena, folder, path_name(path)), where, error);
+}
+
+bool add_include_folder(Arena *arena, Sources *sources, const char *path, Where where, Error *error)
+{
+    if (!is_folder(path)) {
+        warn(where, "the include folder %s does not exist", short_path(path));
+        return true;
+    }
+    return add_path(arena, &sources->include_folders, path_real(arena, path), where, error);
+}
+
+static void bind(Arena *arena, Bindings *bindings, Binding binding)
+{
+    for (uint32_t i = 0; i < bindings->count; i++) {
+        if (equal(bindings->at[i].name, binding.name)) {
+            bindings->at[i] = binding;
+            return;
+        }
+    }
+    PUSH(arena, *bindings, binding);
+}
+
+bool add_define(Arena *arena, Sources *sources, Binding define, Error *error)
+{
+    if (!is_identifier(define.name))
+        return bad_input(error, define.where, "'%s' cannot be the name of a macro", define.name);
+    if (strpbrk(define.value, "\n\r") || ends_with(define.value, "\\"))
+        return bad_input(error, define.where, "the macro %s must fit on one line", define.name);
+    bind(arena, &sources->defines, define);
+    return true;
+}
+
+/* A number stays one, with C's prefixes rewritten; anything else is a string. */
+static const char *as_literal(Arena *arena, const char *value)
+{
+    const char *digits = value + (*value == '-' || *value == '+');
+    if (digits[0] == '0' && digits[1] && strchr("xXbB", digits[1]) && is_plain(digits + 2, "_")) {
+        bool is_hex = tolower((unsigned char)digits[1]) == 'x';
+        size_t width = MAX(32, strlen(digits + 2) * (is_hex ? 4 : 1));
+        return format(arena, "%s%zu'%c%s", *value == '-' ? "-" : "", width, is_hex ? 'h' : 'b',
+                      digits + 2);
+    }
+    const char *tail = digits + strspn(digits, "0123456789_");
+    bool is_real =
+        tail > digits && *tail && strchr(".eE", *tail) && !tail[strspn(tail, "0123456789.eE+-")];
+    if ((isdigit((unsigned char)*digits) && (!*tail || is_real)) ||
+        (*tail == '\'' && is_plain(tail + 1, "_")))
+        return value;
+    if (equal(value, "true") || equal(value, "false"))
+        return *value == 't' ? "1" : "0";
+
+    size_t length = strlen(value),
+           quotes = length >= 2 && value[0] == '"' && value[length - 1] == '"';
+    Buffer text = {.arena = arena};
+    append(&text, "\"");
+    for (size_t i = quotes; i < length - quotes; i++) {
+        unsigned char c = (unsigned char)value[i];
+        append(&text, c < ' ' || strchr("\"\\`", c) ? "\\%03o" : "%c", c);
+    }
+    append(&text, "\"");
+    return text.bytes;
+}
+
+bool add_parameter(Arena *arena, Sources *sources, Binding parameter, Error *error)
+{
+    if (!is_identifier(parameter.name))
+        return bad_input(error, parameter.where, "'%s' cannot be the name of a parameter",
+                         parameter.name);
+    if (!*parameter.value)
+        return bad_input(error, parameter.where, "the parameter %s needs a value", parameter.name);
+    /* Verilog would read a bare word as a string, and a string as a large number. */
+    bool is_text = *parameter.value == '"' || strpbrk(parameter.value, "./");
+    const char *literal = as_literal(arena, parameter.value);
+    if (*literal == '"' && !is_text)
+        return bad_input(error, parameter.where,
+                         "the value of %s is not a number; for a string, write it in double quotes",
+                         parameter.name);
+    parameter.value = literal;
+    bind(arena, &sources->parameters, parameter);
+    return true;
+}
+
+const char *defines_text(Arena *arena, const Sources *sources)
+{
+    Buffer text = {.arena = arena};
+    for (uint32_t i = 0; i < sources->defines.count; i++)
+        append(&text, "`define %s %s\n", sources->defines.at[i].name, sources->defines.at[i].value);
+    return buffer_text(&text);
+}
+
+const char *include_text(Arena *arena, const char *path)
+{
+    return format(arena, "`include \"%s\"\n", path);
+}
+
+const char *instance_text(Arena *arena, const Sources *sources, const char *top)
+{
+    Buffer text = {.arena = arena};
+    append(&text, "\\%s ", top);
+    for (uint32_t i = 0; i < sources->parameters.count; i++)
+        append(&text, "%s.%s(%s)", i ? ", " : "#(", sources->parameters.at[i].name,
+               sources->parameters.at[i].value);
+    append(&text, "%sdut", sources->parameters.count ? ") " : "");
+    return text.bytes;
+}
+
+static size_t token_length(const char *text)
+{
+    const char *end = after(text, "/*") ? strstr(text + 2, "*/") : NULL;
+    if (end)
+        return (size_t)(end - text) + 2;
+    if (after(text, "//"))
+        return strcspn(text, "\n");
+    size_t length = 0;
+    while (isalnum((unsigned char)text[length]) || text[length] == '_' || text[length] == '$')
+        length++;
+    return MAX(length, 1);
+}
+
+static bool is_token(const char *text, size_t length, const char *word)
+{
+    return after(text, word) && strlen(word) >= length;
+}
+
+Where locate_word(Arena *arena, Strings files, const char *module, const char *word)
+{
+    for (uint32_t i = 0; i < files.count; i++) {
+        Buffer content = {.arena = arena};
+        Error ignored;
+        read_file(files.at[i], &content, &ignored);
+        Where where = {files.at[i], 1};
+        bool inside = !module, naming = false;
+        for (const char *text = buffer_text(&content), *end; *text; text = end) {
+            size_t length = token_length(text);
+            if (module && naming && is_token(text, length, module))
+                inside = true;
+            if (inside && is_token(text, length, word))
+                return where;
+            if (!isspace((unsigned char)*text))
+                naming = is_token(text, length, "module");
+            for (end = text; end < text + length; end++)
+                where.line += *end == '\n';
+        }
+    }
+    return NOWHERE;
+}

@@ -1,0 +1,36 @@
+/* A design as the user gives it, and that design as Verilog text for Yosys and the peers. Paths
+ * and values reach those tools inside generated Verilog, never through their own scripts. */
+#ifndef RTL_SOURCES_H
+#define RTL_SOURCES_H
+
+#include "base/error.h"
+
+typedef struct {
+    const char *name, *value;
+    Where where;
+} Binding;
+typedef LIST(Binding) Bindings;
+
+typedef struct {
+    Strings files, include_folders; /* absolute */
+    Bindings defines, parameters;   /* a parameter's value is a Verilog literal */
+    const char *top, *clock;        /* NULL to find them */
+} Sources;
+
+/* Each refuses what could not be put into Verilog as it is. A later value replaces an earlier. */
+bool add_source_file(Arena *arena, Sources *sources, const char *path, Where where, Error *error);
+bool add_include_folder(Arena *arena, Sources *sources, const char *path, Where where,
+                        Error *error);
+bool add_define(Arena *arena, Sources *sources, Binding define, Error *error);
+bool add_parameter(Arena *arena, Sources *sources, Binding parameter, Error *error);
+
+const char *defines_text(Arena *arena, const Sources *sources);
+const char *include_text(Arena *arena, const char *path);
+/* An instance of `top` with the parameters, up to its list of connections. */
+const char *instance_text(Arena *arena, const Sources *sources, const char *top);
+
+/* Where `word` first stands outside comments in `files`, after the head of `module` if that is not
+ * NULL. For messages that come without a line. */
+Where locate_word(Arena *arena, Strings files, const char *module, const char *word);
+
+#endif

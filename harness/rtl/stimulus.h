@@ -1,0 +1,80 @@
+/* The random stream and the digest, as docs/semantics.md defines them. Both use only 32-bit adds,
+ * xors and rotates, which are cheap in vectors and in logic; testbench.c builds them as logic.
+ * Peers compile this header too, so it stands alone and is valid C++. */
+#ifndef RTL_STIMULUS_H
+#define RTL_STIMULUS_H
+
+#include <stdint.h>
+
+typedef struct {
+    uint32_t a, b;
+} Pair;
+
+enum { STREAM_ROTATE_A = 26, STREAM_SHIFT = 9, STREAM_ROTATE_B = 13 };
+enum { DIGEST_ROTATE_A = 24, DIGEST_ROTATE_B = 3 };
+
+static inline uint32_t rotate_left(uint32_t x, unsigned distance)
+{
+    return x << distance | x >> (32 - distance);
+}
+
+/* SplitMix64's step: a bijection that spreads each bit over all the others. */
+static inline uint64_t mix64(uint64_t x)
+{
+    x += 0x9e3779b97f4a7c15U;
+    x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9U;
+    x = (x ^ x >> 27) * 0x94d049bb133111ebU;
+    return x ^ x >> 31;
+}
+
+/* Names the stream of one word of one input. */
+static inline uint64_t stream_key(uint64_t seed, const char *port, uint32_t word)
+{
+    uint64_t key = mix64(seed);
+    for (; *port; port++)
+        key = mix64(key ^ (unsigned char)*port);
+    return mix64(key ^ ((uint64_t)word + 1) << 8);
+}
+
+static inline Pair stream_start(uint64_t key, uint64_t stimulus)
+{
+    uint64_t state = mix64(key + mix64(stimulus));
+    Pair pair = {(uint32_t)state | 1, (uint32_t)(state >> 32)};
+    return pair;
+}
+
+/* One word a cycle, from the xoroshiro64 generator of Blackman and Vigna. */
+static inline uint32_t stream_next(Pair *s)
+{
+    uint32_t word = s->a + s->b, t = s->a ^ s->b;
+    s->a = rotate_left(s->a, STREAM_ROTATE_A) ^ t ^ t << STREAM_SHIFT;
+    s->b = rotate_left(t, STREAM_ROTATE_B);
+    return word;
+}
+
+static inline Pair digest_start(void)
+{
+    Pair pair = {0x243f6a88U, 0x85a308d3U};
+    return pair;
+}
+
+/* A round of the Speck cipher with the word as its key. It is a bijection of the digest and of
+ * the word, so one wrong word always changes the final value. */
+static inline void digest_word(Pair *d, uint32_t word)
+{
+    d->a = (rotate_left(d->a, DIGEST_ROTATE_A) + d->b) ^ word;
+    d->b = rotate_left(d->b, DIGEST_ROTATE_B) ^ d->a;
+}
+
+static inline uint64_t digest_value(Pair d)
+{
+    return (uint64_t)d.b << 32 | d.a;
+}
+
+/* A run's digest is the sum of these, so its stimuli can run in any order and any grouping. */
+static inline uint64_t digest_share(uint64_t stimulus, uint64_t digest)
+{
+    return mix64(digest ^ mix64(stimulus));
+}
+
+#endif

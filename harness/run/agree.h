@@ -1,0 +1,30 @@
+/* Whether two builds of a case agree, and where they first do not. */
+#ifndef RUN_AGREE_H
+#define RUN_AGREE_H
+
+#include "run/measure.h"
+
+/* A run that others are held against. */
+typedef struct {
+    const Build *build;
+    Measurement measurement;
+    uint64_t *digests; /* by stimulus */
+} Baseline;
+
+/* Call release_baseline() whatever the result. */
+bool run_baseline(const Build *build, Baseline *baseline, Error *error);
+void release_baseline(Baseline *baseline);
+
+typedef struct {
+    Measurement measurement;
+    uint64_t differing; /* stimuli; the rest is set only if there are any */
+    uint64_t stimulus, cycle;
+    /* NULL if the outputs were equal on the second try, so that only the digests differ. */
+    const char *signal, *got, *expected;
+    uint64_t replay_first; /* the fault shows when the stimuli from here to `stimulus` run */
+} Comparison;
+
+bool compare_with(Arena *arena, const Baseline *baseline, const Build *build, Comparison *result,
+                  Error *error);
+
+#endif

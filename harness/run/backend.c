@@ -1,0 +1,78 @@
+/* Choosing a backend and a device, and building a case for them. */
+#include "run/backend.h"
+
+#include "base/process.h"
+#include "run/progress.h"
+
+const Backend *find_backend(Arena *arena, const char *name, Error *error)
+{
+    Strings names = {0}, reserved = split(arena, RESERVED_BACKENDS, " ");
+    for (const Backend *const *backend = BACKENDS; *backend; backend++) {
+        if (equal((*backend)->name, name))
+            return *backend;
+        PUSH(arena, names, (*backend)->name);
+    }
+    if (find_string(reserved, name) < reserved.count)
+        unavailable(error, "this version has no %s backend; it has %s", name,
+                    join(arena, names, ", "));
+    else
+        bad_input(error, NOWHERE, "there is no backend '%s'%s", name, suggest(arena, name, names));
+    return NULL;
+}
+
+bool find_devices(Arena *arena, const Backend *backend, const char *device, const char *arch,
+                  Devices *found, Error *error)
+{
+    Devices all = {0};
+    if (!backend->probe(arena, &all, error))
+        return false;
+    Strings archs = {0};
+    *found = (Devices){0};
+    for (uint32_t i = 0; i < all.count; i++) {
+        PUSH(arena, archs, all.at[i].arch);
+        if ((!device || equal(device, all.at[i].name)) && (!arch || equal(arch, all.at[i].arch)))
+            PUSH(arena, *found, all.at[i]);
+    }
+    if (arch && find_string(archs, arch) == archs.count)
+        return bad_input(error, NOWHERE, "--arch: %s has no '%s'%s", backend->name, arch,
+                         suggest(arena, arch, archs));
+    return found->count || unavailable(error, "%s has no device '%s'; see `cyclebench devices`",
+                                       backend->name, device);
+}
+
+Device best_device(Devices devices, uint64_t stimuli)
+{
+    Device best = devices.at[0];
+    for (uint32_t i = 1; i < devices.count; i++)
+        if (!devices.at[i].missing &&
+            (best.missing || (stimuli == 1 && devices.at[i].lanes < best.lanes)))
+            best = devices.at[i];
+    return best;
+}
+
+bool can_run(const Backend *backend, Device device, Error *error)
+{
+    return !device.missing ||
+           unavailable(error, "%s cannot run %s here: %s; see `cyclebench devices`", backend->name,
+                       device.arch, device.missing);
+}
+
+bool build_case(Arena *arena, const Case *c, const Backend *backend, Device device, Build *build,
+                Error *error)
+{
+    *build = (Build){.backend = backend, .c = c, .device = device, .was_cached = true};
+    Progress *progress = progress_start(format(arena, "building for %s", backend->name), 0);
+    double start = now_seconds();
+    bool ok =
+        (!backend->supports || backend->supports(c, error)) && backend->build(arena, build, error);
+    build->seconds = now_seconds() - start;
+    progress_end(progress);
+    return ok;
+}
+
+void release_build(Build *build)
+{
+    if (build->backend && build->backend->release)
+        build->backend->release(build);
+    build->backend = NULL;
+}

@@ -1,0 +1,69 @@
+/* What a backend is. The harness names none: they come from backends/registry.c. */
+#ifndef RUN_BACKEND_H
+#define RUN_BACKEND_H
+
+#include "run/case.h"
+
+/* The `arch` of a backend that offers no choice. */
+#define NATIVE_ARCH "native"
+
+/* One way in which a backend can run here, or could. */
+typedef struct {
+    const char *name, *arch; /* for --device and --arch */
+    const char *description;
+    const char *missing; /* why it cannot run here, or NULL */
+    uint32_t lanes;      /* stimuli that it runs at once on one thread */
+} Device;
+typedef LIST(Device) Devices;
+
+typedef struct Backend Backend;
+
+/* A case built for a device. */
+typedef struct {
+    const Backend *backend;
+    const Case *c;
+    Device device;
+    double seconds;
+
+    /* Filled in by the backend. */
+    const char *folder; /* its generated code and binaries, if it has any */
+    const char *tool;   /* the version of what compiled them */
+    bool was_cached;
+    void *context;
+} Build;
+
+struct Backend {
+    const char *name;
+    /* Lists the devices, the fastest for many stimuli first. Fails if a tool is missing. Must be
+     * quick: every run starts with it. */
+    bool (*probe)(Arena *arena, Devices *devices, Error *error);
+    /* Optional: says in the error why it cannot take the case. */
+    bool (*supports)(const Case *c, Error *error);
+    /* Needs no device to be present. */
+    bool (*build)(Arena *arena, Build *build, Error *error);
+    /* Runs every stimulus of the job, whose memory is the file `job_file`. */
+    bool (*run)(const Build *build, Job *job, int job_file, uint32_t threads, Error *error);
+    /* Optional; called after build(), whatever its result. */
+    void (*release)(Build *build);
+};
+
+/* From the registry. The list ends with NULL and starts with the default. */
+extern const Backend *const BACKENDS[];
+extern const Backend *const REFERENCE_BACKEND;
+/* Names that the command line reserves for backends that this version lacks. */
+extern const char RESERVED_BACKENDS[];
+
+const Backend *find_backend(Arena *arena, const char *name, Error *error);
+/* The backend's devices that fit --device and --arch, either of which may be NULL. */
+bool find_devices(Arena *arena, const Backend *backend, const char *device, const char *arch,
+                  Devices *found, Error *error);
+/* The best of them for that many stimuli: one that runs here if there is any. */
+Device best_device(Devices devices, uint64_t stimuli);
+bool can_run(const Backend *backend, Device device, Error *error);
+
+/* Call release_build() whatever the result. */
+bool build_case(Arena *arena, const Case *c, const Backend *backend, Device device, Build *build,
+                Error *error);
+void release_build(Build *build);
+
+#endif

@@ -1,0 +1,182 @@
+/* A key of a YAML file is an option's name. Its value is one use of the option; a list is several;
+ * a map is several of the form KEY=VALUE. */
+#include "run/catalogue.h"
+
+#include "base/file.h"
+#include "base/host.h"
+#include "base/yaml.h"
+
+#include <string.h>
+
+#define DESIGN_FILE "design.yaml"
+
+static const char *shelf_name(Shelf shelf)
+{
+    return shelf == SHELF_DESIGNS ? "designs" : "workloads";
+}
+
+static const char *shipped_path(Arena *arena, Shelf shelf, const char *name)
+{
+    return format(arena, "%s/%s%s", data_folder(arena, shelf_name(shelf)), name,
+                  shelf == SHELF_DESIGNS ? "/" DESIGN_FILE : ".yaml");
+}
+
+static bool is_shipped(Arena *arena, Shelf shelf, const char *name)
+{
+    return is_plain(name, "_-") && is_file(shipped_path(arena, shelf, name));
+}
+
+static bool is_yaml(const char *path)
+{
+    return ends_with(path, ".yaml") || ends_with(path, ".yml");
+}
+
+static const char *stem(Arena *arena, const char *path)
+{
+    return substring(arena, path_name(path), strcspn(path_name(path), "."));
+}
+
+Strings catalogue_names(Arena *arena, Shelf shelf)
+{
+    Strings files = list_folder(arena, data_folder(arena, shelf_name(shelf))), names = {0};
+    for (uint32_t i = 0; i < files.count; i++)
+        if (is_shipped(arena, shelf, stem(arena, files.at[i])))
+            PUSH(arena, names, stem(arena, files.at[i]));
+    return names;
+}
+
+bool names_design(Arena *arena, const char *word)
+{
+    return is_yaml(word) || is_folder(word) || is_shipped(arena, SHELF_DESIGNS, word) ||
+           (is_plain(word, "_-") && !is_file(word));
+}
+
+static bool expect_text(const Yaml *node, const char *key, Error *error)
+{
+    return node->kind == YAML_TEXT ||
+           bad_input(error, node->where, "'%s' takes a plain value here", key);
+}
+
+static bool read_package(Arena *arena, const Yaml *node, Package *package, Error *error)
+{
+    Strings keys = split(arena, "name version sha256", " ");
+    const char **fields[] = {&package->name, &package->version, &package->sha256};
+    for (uint32_t i = 0; node->kind == YAML_MAP && i < node->items.count; i++) {
+        const Yaml *item = &node->items.at[i];
+        uint32_t key = find_string(keys, item->key);
+        if (key >= COUNT_OF(fields))
+            return bad_input(error, item->where, "a package has no key '%s'%s", item->key,
+                             suggest(arena, item->key, keys));
+        if (!is_plain(item->text, "._-+!") || item->text[0] == '-')
+            return bad_input(error, item->where, "'%s' cannot be a package's %s", item->text,
+                             item->key);
+        *fields[key] = item->text;
+    }
+    return (package->name && package->version && package->sha256) ||
+           bad_input(error, node->where, "a package needs a name, a version and a sha256");
+}
+
+static bool read_uses(Arena *arena, const Yaml *node, Setting setting, Entry *entry, Error *error)
+{
+    if (node->kind == YAML_TEXT) {
+        setting.value = node->text;
+        PUSH(arena, entry->settings, setting);
+    }
+    for (uint32_t i = 0; i < node->items.count; i++) {
+        const Yaml *item = &node->items.at[i];
+        if (!expect_text(item, setting.option->name, error))
+            return false;
+        if (item->key && !strchr(setting.option->argument, '='))
+            return expect_text(node, setting.option->name, error);
+        setting.value = item->key ? format(arena, "%s=%s", item->key, item->text) : item->text;
+        setting.where = item->where;
+        PUSH(arena, entry->settings, setting);
+    }
+    return true;
+}
+
+static bool read_key(Arena *arena, const Yaml *node, Shelf shelf, Entry *entry, Error *error)
+{
+    if (equal(node->key, "description")) {
+        entry->description = node->text;
+        return expect_text(node, node->key, error);
+    }
+    if (equal(node->key, "package") && shelf == SHELF_DESIGNS)
+        return read_package(arena, node, &entry->package, error);
+    const Option *option = find_option(node->key);
+    if (!option) {
+        Strings keys = option_names(arena);
+        PUSH(arena, keys, "description");
+        if (shelf == SHELF_DESIGNS)
+            PUSH(arena, keys, "package");
+        return bad_input(error, node->where, "unknown key '%s'%s", node->key,
+                         suggest(arena, node->key, keys));
+    }
+    if (shelf == SHELF_WORKLOADS && equal(node->key, "workload"))
+        return bad_input(error, node->where, "a workload cannot name another");
+    Setting setting = {option, NULL, path_folder(arena, node->where.file), node->where,
+                       shelf == SHELF_DESIGNS ? LAYER_DESIGN : LAYER_WORKLOAD};
+    return read_uses(arena, node, setting, entry, error);
+}
+
+bool read_entry(Arena *arena, Shelf shelf, const char *name, const char *folder, Where where,
+                Entry *entry, Error *error)
+{
+    *entry = (Entry){.name = name, .description = ""};
+    const char *path = path_in(arena, folder, name);
+    if (is_shipped(arena, shelf, name)) {
+        path = shipped_path(arena, shelf, name);
+    } else if (shelf == SHELF_DESIGNS && is_folder(path)) {
+        path = path_in(arena, path, DESIGN_FILE);
+    } else if (!is_file(path) && is_plain(name, "_-")) {
+        return bad_input(error, where, "'%s' is neither a file nor among the %s%s", name,
+                         shelf_name(shelf), suggest(arena, name, catalogue_names(arena, shelf)));
+    }
+    Yaml root;
+    if (!yaml_read(arena, path, &root, error))
+        return false;
+    const char *home = path_real(arena, path_folder(arena, path));
+    entry->name = home && equal(path_name(path), DESIGN_FILE) ? path_name(home) : stem(arena, path);
+    for (uint32_t i = 0; i < root.items.count; i++)
+        if (!read_key(arena, &root.items.at[i], shelf, entry, error))
+            return false;
+    return true;
+}
+
+static const Setting *chosen_workload(SettingList list, const Setting *otherwise)
+{
+    for (uint32_t i = list.count; i--;)
+        if (equal(list.at[i].option->name, "workload") && *list.at[i].value)
+            return &list.at[i];
+    return otherwise;
+}
+
+bool gather_settings(Arena *arena, const char *design, SettingList flags, Settings *settings,
+                     Error *error)
+{
+    *settings = default_settings();
+    Entry own = {0}, workload = {0};
+    if (design && !read_entry(arena, SHELF_DESIGNS, design, NULL, NOWHERE, &own, error))
+        return false;
+    const Setting *choice = chosen_workload(flags, chosen_workload(own.settings, NULL));
+    if (choice && !read_entry(arena, SHELF_WORKLOADS, choice->value, choice->folder, choice->where,
+                              &workload, error))
+        return false;
+    if (own.package.name && !(settings->package_folder = fetch_package(arena, &own.package, error)))
+        return false;
+    if (!apply_settings(arena, settings, own.settings, error) ||
+        !apply_settings(arena, settings, workload.settings, error) ||
+        !apply_settings(arena, settings, flags, error))
+        return false;
+    settings->design_name = own.name;
+    if (choice)
+        settings->workload_name = workload.name;
+    else if (settings->vectors)
+        settings->workload_name = "vectors";
+    if (settings->sources.files.count)
+        return true;
+    return design ? bad_input(error, ((Where){design, 0}), "the design has no `sources`")
+                  : bad_input(error, NOWHERE,
+                              "name a design: Verilog files, a design.yaml or one that `cyclebench "
+                              "list` shows");
+}

@@ -1,0 +1,27 @@
+/* Designs and workloads as YAML files, the shipped ones by name. */
+#ifndef RUN_CATALOGUE_H
+#define RUN_CATALOGUE_H
+
+#include "run/package.h"
+#include "run/settings.h"
+
+typedef enum { SHELF_DESIGNS, SHELF_WORKLOADS } Shelf;
+
+typedef struct {
+    const char *name, *description;
+    Package package; /* no name if there is none */
+    SettingList settings;
+} Entry;
+
+Strings catalogue_names(Arena *arena, Shelf shelf);
+/* `name` is a shipped entry's, or the path from `folder` of a YAML file or a design's folder. */
+bool read_entry(Arena *arena, Shelf shelf, const char *name, const char *folder, Where where,
+                Entry *entry, Error *error);
+/* Whether a word on the command line stands for an entry and not for a source file. */
+bool names_design(Arena *arena, const char *word);
+
+/* The design's file, then its workload's, then the flags. `design` may be NULL. */
+bool gather_settings(Arena *arena, const char *design, SettingList flags, Settings *settings,
+                     Error *error);
+
+#endif

@@ -1,0 +1,92 @@
+/* A run is cut into jobs so that memory and scratch space stay bounded for any number of stimuli.
+ * Only the backend's run() is timed. */
+#include "run/measure.h"
+#include "base/file.h"
+#include "base/process.h"
+#include "run/progress.h"
+
+#include <inttypes.h>
+
+enum { JOB_BYTES = 4 << 20, TRACE_BYTES = 256 << 20, MOST_PER_JOB = 1 << 16 };
+
+Measurement whole_case(const Case *c)
+{
+    return (Measurement){.first = c->job.first, .count = c->job.count};
+}
+
+double stimulus_cycles_per_second(const Build *build, const Measurement *m)
+{
+    return (double)m->count * (double)build->c->job.cycles / m->seconds;
+}
+
+/* A whole number of rounds, in each of which every lane of every thread has a stimulus. */
+static uint64_t stimuli_per_job(const Build *build, const Measurement *m)
+{
+    const Job *job = &build->c->job;
+    uint64_t row = job->outputs * sizeof(Word), round = (uint64_t)m->threads * build->device.lanes;
+    uint64_t fitting = MIN(MOST_PER_JOB, JOB_BYTES / row);
+    if (m->wants_trace)
+        fitting = MIN(fitting, TRACE_BYTES / (row * job->cycles));
+    return MIN(m->count, MAX(1, fitting / round) * round);
+}
+
+static bool run_job(const Build *build, Measurement *m, Job *job, int file, Progress *progress,
+                    Error *error)
+{
+    progress_follow(progress, &job->cycles_done);
+    double start = now_seconds();
+    bool ok = build->backend->run(build, job, file, m->threads, error);
+    m->seconds += now_seconds() - start;
+    progress_follow(progress, NULL);
+    if (ok && job->failure)
+        return unavailable(error, "cannot hold the vectors or the outputs in TMPDIR: %s",
+                           strerror(job->failure));
+    if (ok && job->finished != job->count)
+        return unavailable(error, "%s stopped after %" PRIu64 " of %" PRIu64 " stimuli",
+                           build->backend->name, job->finished, job->count);
+    for (uint64_t i = 0; ok && i < job->count; i++)
+        m->digest += digest_share(job->first + i, job_digests(job)[i]);
+    return ok && (!m->watch || m->watch(m->context, job, error));
+}
+
+bool measure(const Build *build, Measurement *m, Error *error)
+{
+    const Case *c = build->c;
+    m->digest = 0, m->seconds = 0;
+    m->threads =
+        (uint32_t)MIN(c->threads, (m->count + build->device.lanes - 1) / build->device.lanes);
+    Job head = c->job;
+    head.count = stimuli_per_job(build, m);
+    size_t size = job_size(&head);
+    int file = scratch_file(error);
+    Job *job = file >= 0 ? map_memory(file, size, error) : NULL;
+    bool ok = job && (!m->wants_trace || (head.trace_file = scratch_file(error)) >= 0);
+
+    Progress *progress = progress_start(build->backend->name, m->count * head.cycles);
+    for (uint64_t done = 0; ok && done < m->count; done += head.count) {
+        head.first = m->first + done;
+        head.count = MIN(head.count, m->count - done);
+        *job = head;
+        memcpy(job_feeds(job), c->feeds, head.inputs * sizeof(Feed));
+        ok = run_job(build, m, job, file, progress, error);
+    }
+    progress_end(progress);
+    unmap_memory(job, size);
+    if (file >= 0)
+        close(file);
+    if (head.trace_file >= 0)
+        close(head.trace_file);
+    return ok;
+}
+
+FILE *open_trace(const Job *job, uint64_t index, Error *error)
+{
+    FILE *trace = fdopen(dup(job->trace_file), "rb");
+    if (trace &&
+        fseeko(trace, (off_t)(index * job->cycles * job->outputs * sizeof(Word)), SEEK_SET) == 0)
+        return trace;
+    unavailable(error, "cannot read the outputs back from TMPDIR: %s", strerror(errno));
+    if (trace)
+        fclose(trace);
+    return NULL;
+}

@@ -1,0 +1,32 @@
+/* The measuring loop, which every command and every backend goes through. */
+#ifndef RUN_MEASURE_H
+#define RUN_MEASURE_H
+
+#include "run/backend.h"
+
+#include <stdio.h>
+
+/* Sees each finished job, in order, while no clock runs. */
+typedef bool Watch(void *context, Job *job, Error *error);
+
+typedef struct {
+    uint64_t first, count; /* within the case's stimuli */
+    bool wants_trace;
+    Watch *watch; /* optional */
+    void *context;
+
+    /* Results. */
+    uint64_t digest;
+    double seconds;
+    uint32_t threads; /* that had work */
+} Measurement;
+
+/* All of the case's stimuli. */
+Measurement whole_case(const Case *c);
+bool measure(const Build *build, Measurement *m, Error *error);
+double stimulus_cycles_per_second(const Build *build, const Measurement *m);
+
+/* Reads a job's trace from the start of stimulus `index`, one row of output words at a time. */
+FILE *open_trace(const Job *job, uint64_t index, Error *error);
+
+#endif

@@ -1,0 +1,270 @@
+/* The table of options, and what each does with its value. */
+#include "run/settings.h"
+
+#include "base/bits.h"
+#include "base/file.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+static void *field_of(Settings *settings, const Setting *setting)
+{
+    return (char *)settings + setting->option->field;
+}
+
+static bool complain(const Setting *setting, const char *cause, Error *error)
+{
+    return bad_input(error, setting->where, "%s%s: '%s' %s", setting->where.file ? "" : "--",
+                     setting->option->name, setting->value, cause);
+}
+
+static bool parse_count(Arena *arena, const Setting *setting, const char *text, uint64_t least,
+                        uint64_t most, uint64_t *count, Error *error)
+{
+    Word words[2];
+    bool ok = *text != '-' && !bits_parse(words, 64, text);
+    *count = ok ? (uint64_t)words[1] << WORD_BITS | words[0] : 0;
+    if (ok && least <= *count && *count <= most)
+        return true;
+    return complain(setting,
+                    format(arena, "needs a whole number from %" PRIu64 " to %" PRIu64, least, most),
+                    error);
+}
+
+static bool set_count(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    Count *count = field_of(settings, setting);
+    uint64_t most = count == &settings->stimuli   ? MOST_STIMULI
+                    : count == &settings->cycles  ? MOST_CYCLES
+                    : count == &settings->threads ? MOST_THREADS
+                    : count == &settings->first   ? LAST_STIMULUS
+                                                  : UINT64_MAX;
+    count->layer = setting->layer;
+    return parse_count(arena, setting, setting->value, most < LAST_STIMULUS, most, &count->value,
+                       error);
+}
+
+static bool set_text(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    (void)arena, (void)error;
+    *(const char **)field_of(settings, setting) = setting->value;
+    return true;
+}
+
+static bool set_top(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    if (!is_plain(setting->value, "_$.:[]<>+-=#"))
+        return complain(setting, "cannot be the name of a module", error);
+    return set_text(arena, settings, setting, error);
+}
+
+/* NULL if it names a package's file and the design has no package. */
+static const char *path_of(Arena *arena, const Settings *settings, const Setting *setting,
+                           Error *error)
+{
+    const char *inner = after(setting->value, "package:");
+    if (inner && !settings->package_folder) {
+        complain(setting, "is in a package, but the design has no `package`", error);
+        return NULL;
+    }
+    return inner ? path_in(arena, settings->package_folder, inner)
+                 : path_in(arena, equal(setting->value, "-") ? NULL : setting->folder,
+                           setting->value);
+}
+
+static bool set_path(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    const char **path = field_of(settings, setting);
+    if (path == &settings->vectors)
+        settings->vectors_layer = setting->layer;
+    return (*path = path_of(arena, settings, setting, error));
+}
+
+static bool set_source(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    const char *path = path_of(arena, settings, setting, error);
+    return path && add_source_file(arena, &settings->sources, path, setting->where, error);
+}
+
+static bool set_include(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    const char *path = path_of(arena, settings, setting, error);
+    return path && add_include_folder(arena, &settings->sources, path, setting->where, error);
+}
+
+/* NAME=VALUE, or NAME with an empty value. */
+static Binding as_binding(Arena *arena, const char *text, Where where)
+{
+    const char *mark = strchrnul(text, '='), *value = mark + (*mark == '=');
+    return (Binding){trim(arena, text, (size_t)(mark - text)), trim(arena, value, strlen(value)),
+                     where};
+}
+
+static bool set_define(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    return add_define(arena, &settings->sources, as_binding(arena, setting->value, setting->where),
+                      error);
+}
+
+static bool set_parameter(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    return add_parameter(arena, &settings->sources,
+                         as_binding(arena, setting->value, setting->where), error);
+}
+
+static bool set_any(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    Binding binding = as_binding(arena, setting->value, setting->where);
+    Setting count = *setting;
+    count.option = find_option(binding.name);
+    count.value = binding.value;
+    if (count.option && count.option->apply == set_count)
+        return set_count(arena, settings, &count, error);
+    return set_parameter(arena, settings, setting, error);
+}
+
+/* Cuts `:NUMBER` off the end of the value, if it is there. */
+static const char *cut_count(Arena *arena, const Setting *setting, uint64_t least, uint64_t *count,
+                             Error *error)
+{
+    const char *colon = strrchr(setting->value, ':');
+    if (!colon)
+        return setting->value;
+    if (!parse_count(arena, setting, trim(arena, colon + 1, strlen(colon + 1)), least, MOST_CYCLES,
+                     count, error))
+        return NULL;
+    return trim(arena, setting->value, (size_t)(colon - setting->value));
+}
+
+static bool set_clock(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    uint64_t period; /* With one clock, it changes nothing. */
+    const char *name = cut_count(arena, setting, 1, &period, error);
+    if (name && settings->clock_layer == setting->layer && !equal(name, settings->sources.clock))
+        return complain(setting, "is a second clock; several clocks are not supported yet", error);
+    settings->clock_layer = setting->layer;
+    return (settings->sources.clock = name);
+}
+
+static bool add_drive(Arena *arena, Settings *settings, const Setting *setting, Drive drive)
+{
+    drive.where = setting->where, drive.layer = setting->layer;
+    for (uint32_t i = 0; i < settings->drives.count; i++) {
+        if (equal(settings->drives.at[i].port, drive.port)) {
+            settings->drives.at[i] = drive;
+            return true;
+        }
+    }
+    PUSH(arena, settings->drives, drive);
+    return true;
+}
+
+static bool set_reset(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    Drive drive = {.is_reset = true, .reset_cycles = 8};
+    const char *text = cut_count(arena, setting, 0, &drive.reset_cycles, error);
+    if (!text)
+        return false;
+    Binding binding = as_binding(arena, text, setting->where);
+    drive.port = binding.name, drive.value = strchr(text, '=') ? binding.value : "1";
+    if (!equal(drive.value, "0") && !equal(drive.value, "1"))
+        return complain(setting, "needs a level of 0 or 1", error);
+    return add_drive(arena, settings, setting, drive);
+}
+
+static bool set_drive(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    Binding binding = as_binding(arena, setting->value, setting->where);
+    if (!*binding.value)
+        return complain(setting, "needs a value: NAME=VALUE, NAME=random or NAME=index", error);
+    return add_drive(arena, settings, setting,
+                     (Drive){.port = binding.name, .value = binding.value});
+}
+
+static bool set_backend(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    (void)error;
+    if (settings->backends_layer != setting->layer)
+        settings->backends = (Strings){0};
+    settings->backends_layer = setting->layer;
+    Strings names = split(arena, setting->value, ", ");
+    for (uint32_t i = 0; i < names.count; i++)
+        PUSH(arena, settings->backends, names.at[i]);
+    return true;
+}
+
+#define AT(member) offsetof(Settings, member)
+enum { ALL = FOR_RUN | FOR_CHECK | FOR_BUILD };
+
+/* clang-format off */
+const Option OPTIONS[] = {
+    {"sources",    0,   ALL, "FILE",        "a Verilog file; the same as naming it alone", set_source, 0},
+    {"top",        0,   ALL, "MODULE",      "the top module, if there could be several", set_top, AT(sources.top)},
+    {"include",    'I', ALL, "DIR",         "where to look for `include files; also +incdir+DIR", set_include, 0},
+    {"define",     'D', ALL, "NAME[=TEXT]", "a macro; also +define+NAME=TEXT", set_define, 0},
+    {"parameters", 'G', ALL, "NAME=VALUE",  "a parameter of the top module", set_parameter, 0},
+    {"set",        0,   ALL, "KEY=VALUE",   "a parameter of the design, or a count of the workload", set_any, 0},
+    {"clock",      0,   ALL, "NAME[:PERIOD]", "the clock input (found from the design)", set_clock, 0},
+    {"workload",   0,   ALL, "W",           "a catalogue name or a YAML file", set_text, AT(workload_name)},
+    {"reset",      0,   ALL, "NAME[=LEVEL][:CYCLES]", "LEVEL (1) in the first CYCLES (8), then its opposite", set_reset, 0},
+    {"drive",      0,   ALL, "NAME=VALUE",  "a number, `index` (the stimulus's) or `random` (the default)", set_drive, 0},
+    {"vectors",    0,   ALL, "PATH",        "a table of inputs by cycle, or a folder of one per stimulus", set_path, AT(vectors)},
+    {"stimuli",    0,   ALL, "N",           "how many stimuli (1, or all of a folder's)", set_count, AT(stimuli)},
+    {"first",      0,   ALL, "K",           "the number of the first stimulus (0)", set_count, AT(first)},
+    {"cycles",     0,   ALL, "N",           "cycles for each stimulus (the vectors' length, or 10000)", set_count, AT(cycles)},
+    {"seed",       0,   ALL, "N",           "the seed of the random inputs (1)", set_count, AT(seed)},
+    {"backend",    0,   ALL, "B",           "see `cyclebench devices`; check takes several", set_backend, 0},
+    {"device",     0,   ALL, "D",           "one of the backend's devices", set_text, AT(device)},
+    {"arch",       0,   ALL, "A",           "one of its instruction sets (the fastest that runs here)", set_text, AT(arch)},
+    {"threads",    0,   ALL, "N",           "threads or processes (all allowed cores)", set_count, AT(threads)},
+    {"against",    0,   FOR_CHECK, "B",     "the backend to compare with (the reference)", set_text, AT(against)},
+    {"outputs",    0,   FOR_RUN,   "FILE",  "every cycle's outputs as CSV; - is standard output", set_path, AT(outputs)},
+    {"final",      0,   FOR_RUN,   "FILE",  "the last cycle's outputs as CSV", set_path, AT(final)},
+    {"json",       0,   FOR_RUN,   "FILE",  "the record of the run", set_path, AT(json)},
+    {"out",        0,   FOR_BUILD, "DIR",   "where the generated code and binaries go", set_path, AT(out)},
+    {"dump",       0,   FOR_BUILD, "PASS",  "also write the netlist after this pass, or after `all`", set_text, AT(dump)},
+};
+/* clang-format on */
+const size_t OPTION_COUNT = COUNT_OF(OPTIONS);
+
+const Option *find_option(const char *name)
+{
+    for (size_t i = 0; i < OPTION_COUNT; i++)
+        if (equal(OPTIONS[i].name, name))
+            return &OPTIONS[i];
+    return NULL;
+}
+
+Strings option_names(Arena *arena)
+{
+    Strings names = {0};
+    for (size_t i = 0; i < OPTION_COUNT; i++)
+        PUSH(arena, names, OPTIONS[i].name);
+    return names;
+}
+
+const char *flag_value(Arena *arena, const Setting *setting)
+{
+    Apply *apply = setting->option->apply;
+    bool is_path = apply == set_source || apply == set_include || apply == set_path;
+    return is_path ? path_in(arena, setting->folder, setting->value) : setting->value;
+}
+
+Settings default_settings(void)
+{
+    return (Settings){
+        .workload_name = "random", .stimuli.value = 1, .cycles.value = 10000, .seed.value = 1};
+}
+
+bool apply_settings(Arena *arena, Settings *settings, SettingList list, Error *error)
+{
+    for (uint32_t i = 0; i < list.count; i++) {
+        const Setting *setting = &list.at[i];
+        if (!*setting->value)
+            return bad_input(error, setting->where, "%s%s needs a value",
+                             setting->where.file ? "" : "--", setting->option->name);
+        if (!setting->option->apply(arena, settings, setting, error))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,82 @@
+/* Options. Flags and YAML files go through one table, so what a flag can say a file can say. */
+#ifndef RUN_SETTINGS_H
+#define RUN_SETTINGS_H
+
+#include "base/text.h"
+#include "rtl/sources.h"
+
+#define MOST_STIMULI (UINT64_C(1) << 30)
+#define MOST_CYCLES (UINT64_C(1) << 32)
+#define LAST_STIMULUS ((UINT64_C(1) << 62) - 1)
+enum { MOST_THREADS = 1024 };
+
+/* A later layer overrides an earlier one. */
+typedef enum { LAYER_DEFAULT, LAYER_DESIGN, LAYER_WORKLOAD, LAYER_FLAGS } Layer;
+
+/* How one input is driven. A reset is a drive with `reset_cycles`. */
+typedef struct {
+    const char *port, *value;
+    bool is_reset;
+    uint64_t reset_cycles;
+    Where where;
+    Layer layer;
+} Drive;
+
+typedef struct {
+    uint64_t value;
+    Layer layer;
+} Count;
+
+typedef struct {
+    const char *design_name, *workload_name;
+    Sources sources;
+    const char *package_folder;
+
+    LIST(Drive) drives;
+    const char *vectors;
+    Layer vectors_layer, clock_layer, backends_layer;
+    Count stimuli, first, cycles, seed, threads;
+
+    Strings backends;
+    const char *against, *device, *arch, *dump;
+    const char *outputs, *final, *json, *out;
+} Settings;
+
+enum { FOR_RUN = 1, FOR_CHECK = 2, FOR_BUILD = 4 };
+
+typedef struct Option Option;
+
+/* One use of an option. Relative paths in it start from `folder`. */
+typedef struct {
+    const Option *option;
+    const char *value, *folder;
+    Where where;
+    Layer layer;
+} Setting;
+typedef LIST(Setting) SettingList;
+
+typedef bool Apply(Arena *arena, Settings *settings, const Setting *setting, Error *error);
+
+struct Option {
+    const char *name; /* after `--`, or as a key */
+    char letter;      /* Verilator's short form, or 0 */
+    uint8_t commands;
+    const char *argument, *help;
+    Apply *apply;
+    size_t field; /* its offset in Settings, for the `apply`s that serve several */
+};
+
+extern const Option OPTIONS[];
+extern const size_t OPTION_COUNT;
+
+/* NULL if there is none. */
+const Option *find_option(const char *name);
+Strings option_names(Arena *arena);
+
+/* The value as it would be typed in the current folder. */
+const char *flag_value(Arena *arena, const Setting *setting);
+
+Settings default_settings(void);
+bool apply_settings(Arena *arena, Settings *settings, SettingList list, Error *error);
+
+#endif

@@ -1,0 +1,127 @@
+"""What the TAP tests share: running the program, scratch files, and reporting.
+
+CYCLEBENCH names the program under test. Its cache is build/test-cache unless CYCLEBENCH_CACHE says
+otherwise, so that tests neither use nor fill the user's own.
+"""
+
+import atexit
+import concurrent.futures
+import csv
+import io
+import json
+import os
+import pathlib
+import shutil
+import subprocess
+import sys
+import tempfile
+
+ROOT = pathlib.Path(__file__).resolve().parent.parent
+PROGRAM = str(pathlib.Path(os.environ.get("CYCLEBENCH", ROOT / "build/cyclebench")).resolve())
+TMP = pathlib.Path(tempfile.mkdtemp(prefix="cyclebench-test-")).resolve()
+atexit.register(shutil.rmtree, TMP, ignore_errors=True)
+os.environ.setdefault("CYCLEBENCH_CACHE", str(ROOT / "build/test-cache"))
+# A sanitizer's report must not look like one of the program's own exit statuses.
+os.environ["ASAN_OPTIONS"] = os.environ["UBSAN_OPTIONS"] = "exitcode=99"
+
+_results = []
+
+
+def command(*args):
+    return [PROGRAM, *map(str, args)]
+
+
+def cyclebench(*args, env=None, cwd=TMP, timeout=900):
+    """Runs the program in the scratch folder, with `env` added to the environment."""
+    return subprocess.run(
+        command(*args),
+        env={**os.environ, **{name: str(value) for name, value in (env or {}).items()}},
+        cwd=cwd,
+        timeout=timeout,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        check=False,
+    )
+
+
+def succeed(*args, **options):
+    result = cyclebench(*args, **options)
+    if result.returncode != 0:
+        raise RuntimeError(describe(result))
+    return result.stdout
+
+
+def describe(result):
+    return f"{result.args[1:]} ended with {result.returncode}\n{result.stdout}{result.stderr}"
+
+
+def outputs(*args, **options):
+    """Every cycle's outputs, as dictionaries of numbers."""
+    text = succeed("run", *args, "--outputs", "-", **options)
+    return [{k: int(v, 0) for k, v in row.items()} for row in csv.DictReader(io.StringIO(text))]
+
+
+def column(name, *args, **options):
+    return [row[name] for row in outputs(*args, **options)]
+
+
+def record(*args, **options):
+    return json.loads(succeed("run", *args, "--json", "-", **options))
+
+
+def digest(*args, **options):
+    return record(*args, **options)["digest"]
+
+
+def usable(backend):
+    """The backend's instruction sets that run here."""
+    rows = [line.split() for line in succeed("devices").splitlines()]
+    return [row[2] for row in rows if row[:1] == [backend] and row[4] == "yes"]
+
+
+def write(name, content, executable=False):
+    path = TMP / name
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    if executable:
+        path.chmod(0o755)
+    return path
+
+
+def in_parallel(function, items):
+    with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        yield from pool.map(function, items)
+
+
+def ok(condition, name, detail=""):
+    _results.append(bool(condition))
+    print(f"{'ok' if condition else 'not ok'} {len(_results)} - {name}", flush=True)
+    if not condition:
+        for line in f"{name}\n{detail}".splitlines():
+            print(f"# {line}", file=sys.stderr)
+
+
+def equal(got, want, name):
+    ok(got == want, name, f"got:  {got!r:.2000}\nwant: {want!r:.2000}")
+
+
+def skip(name, why):
+    ok(True, f"{name} # SKIP {why}")
+
+
+def agrees(name, *args, **options):
+    """`check` passes, and at least one backend really ran."""
+    result = cyclebench("check", *args, **options)
+    ok(result.returncode == 0 and " agrees with " in result.stdout, name, describe(result))
+
+
+def refuses(name, status, message, *args, **options):
+    """The program ends with `status`, and says `message` on standard error."""
+    result = cyclebench(*args, **options)
+    ok(result.returncode == status and message in result.stderr, name, describe(result))
+
+
+def done():
+    print(f"1..{len(_results)}")
+    sys.exit(0 if all(_results) else 1)

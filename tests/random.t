@@ -1,0 +1,32 @@
+#!/usr/bin/env python3
+"""Random designs agree with Icarus in every cycle: on the reference, and on one instruction set of
+the cpu backend, taken in turn.
+
+    tests/random.t [COUNT [FIRST_SEED]]
+"""
+
+import sys
+
+import harness as h
+import random_design
+
+COUNT = int(sys.argv[1]) if len(sys.argv) > 1 else 48
+FIRST = int(sys.argv[2]) if len(sys.argv) > 2 else 0
+ARCHS = h.usable("cpu")
+
+
+def check(seed):
+    arch = ARCHS[seed % len(ARCHS)]
+    path = h.write(f"design{seed}.v", random_design.generate(seed))
+    result = h.cyclebench(
+        *("check", path, "--top", "top", "--clock", "clk", "--reset", "rst", "--seed", seed),
+        *("--stimuli", 3, "--cycles", 80, "--threads", 1),
+        *("--against", "icarus", "--backend", "reference,cpu", "--arch", arch),
+    )
+    return seed, arch, result
+
+
+for seed, arch, result in h.in_parallel(check, range(FIRST, FIRST + COUNT)):
+    passed = result.returncode == 0 and result.stdout.count(" agrees with icarus") == 2
+    h.ok(passed, f"`tests/random_design.py {seed}` on {arch}", h.describe(result))
+h.done()
