@@ -43,8 +43,9 @@ static bool write_sources(const Compilation *c, const char *folder, Error *error
         Plan plan = {.module = netlist.top};
         schedule(c->arena, &plan);
         lay_out(c->arena, &plan);
-        c->kernel->layout = plan.layout;
+
         ok = write_text(c->arena, folder, "kernel.c", emit_kernel(&netlist.arena, &plan), error);
+        c->kernel->layout = plan.layout;
     }
     netlist_free(&netlist);
     const char *prelude = format(c->arena, PRELUDES "%s.h", c->kernel->target->name);
@@ -64,10 +65,7 @@ static bool run_compiler(const Compilation *c, const char *folder, Error *error)
     ADD_WORDS(arena, &link.words, c->compiler, "-shared", "-o", LIBRARY_FILE);
     for (uint32_t i = 0; i < units; i++) {
         const char *object = format(arena, "unit%u.o", i);
-        Strings flags = split(arena,
-                              format(arena, "%s %s %s", FLAGS, c->kernel->target->flags,
-                                     getenv("XF") ? getenv("XF") : ""),
-                              " ");
+        Strings flags = split(arena, format(arena, "%s %s", FLAGS, c->kernel->target->flags), " ");
         commands[i].folder = folder;
         ADD_WORDS(arena, &commands[i].words, c->compiler, "-c", "entry.c", "-o", object,
                   format(arena, "-DUNIT=%u", i), format(arena, "-DUNITS=%u", units));
@@ -102,9 +100,6 @@ bool build_kernel(Arena *arena, Build *build, Kernel *kernel, Error *error)
     key_bytes(&key, build->c->random, build->c->design.inputs.count * sizeof(bool));
     key_text(&key, kernel->target->name);
     key_tool(&key, c.compiler);
-    key_text(&key, getenv("XF"));
-    key_text(&key, getenv("PC"));
-    key_text(&key, getenv("XX"));
 
     Archive archive;
     build->folder = cache_entry(arena, "cpu", key, fill, &c, error);

@@ -19,7 +19,7 @@ typedef struct {
 } Target;
 
 /* What preludes/entry.c exports. */
-typedef void Step(void *first, uint64_t groups, uint64_t stride, uint64_t bits_at, uint64_t rows_at, const Word *table, uint64_t cycles);
+typedef void Step(void *words, void *bits, void *rows, const Word *table, uint64_t cycles);
 
 typedef struct {
     const Target *target;

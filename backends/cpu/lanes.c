@@ -1,7 +1,5 @@
-/* Runs a kernel. A group is the state of one vector of lanes. Each thread owns a few groups, fills
- * them with stimuli from the job and runs those to their end, so that state stays in its core's
- * cache. The kernel runs each partition for all of the thread's groups in turn: straight-line code
- * is otherwise limited by how fast the core can decode it.
+/* Runs a kernel. Each thread owns the state of one vector of lanes, fills it with stimuli from the
+ * job and runs those to their end, so that the state stays in its core's cache.
  *
  * Random inputs and the digest are inside the kernel. The host steps in only where another input
  * changes or the outputs are wanted. Lanes past the job's last stimulus run, and are ignored. */
@@ -22,15 +20,14 @@ typedef struct {
     const Kernel *kernel;
     Step *step;
     Job *job;
-    uint32_t groups;                /* for each thread */
-    size_t bits_at, rows_at, stride; /* in bytes, from the start of a group */
+    size_t bits_at, rows_at, size; /* of the state, in bytes */
 } Task;
 
 typedef struct {
     const Task *task;
     const Layout *layout;
     Job *job;
-    uint32_t width; /* lanes in a group */
+    uint32_t width; /* lanes */
     uint8_t *state;
     Lane *lanes;
     uint32_t active; /* lanes */
@@ -39,8 +36,7 @@ typedef struct {
 
 static Word *cell(const Worker *w, uint32_t slot, uint32_t lane)
 {
-    Word *words = (Word *)(w->state + lane / w->width * w->task->stride);
-    return &words[(size_t)slot * w->width + lane % w->width];
+    return (Word *)w->state + (size_t)slot * w->width + lane;
 }
 
 static Word *handle_cell(const Worker *w, uint32_t handle, uint32_t lane)
@@ -55,25 +51,18 @@ static void broadcast(const Worker *w, Word *array, Starts starts)
             array[(size_t)starts.at[i].index * w->width + lane] = starts.at[i].value;
 }
 
-static uint32_t active_groups(const Worker *w)
-{
-    return (w->active + w->width - 1) / w->width;
-}
-
 static void power_on(const Worker *w)
 {
     const Task *task = w->task;
     const Target *target = task->kernel->target;
-    size_t size = active_groups(w) * task->stride;
-    if (size <= MOST_CLEARED_BYTES || madvise(w->state, size, MADV_DONTNEED) != 0)
-        memset(w->state, 0, size);
-    for (uint8_t *group = w->state; group < w->state + size; group += task->stride) {
-        broadcast(w, (Word *)group, w->layout->word_starts);
-        broadcast(w, (Word *)(group + task->rows_at), w->layout->row_starts);
-        for (uint32_t i = 0; i < w->layout->bit_starts.count; i++) {
-            size_t slot = w->layout->bit_starts.at[i].index;
-            memset(group + task->bits_at + slot * target->bit_bytes, target->true_byte, target->bit_bytes);
-        }
+    if (task->size <= MOST_CLEARED_BYTES || madvise(w->state, task->size, MADV_DONTNEED) != 0)
+        memset(w->state, 0, task->size);
+    broadcast(w, (Word *)w->state, w->layout->word_starts);
+    broadcast(w, (Word *)(w->state + task->rows_at), w->layout->row_starts);
+    for (uint32_t i = 0; i < w->layout->bit_starts.count; i++) {
+        size_t slot = w->layout->bit_starts.at[i].index;
+        memset(w->state + task->bits_at + slot * target->bit_bytes, target->true_byte,
+               target->bit_bytes);
     }
 }
 
@@ -129,7 +118,8 @@ static void run_lanes(Worker *w)
     Job *job = w->job;
     for (uint64_t cycle = 0, reported = 0, end; cycle < job->cycles; cycle = end) {
         end = set_inputs(w, cycle);
-        task->step(w->state, active_groups(w), task->stride, task->bits_at, task->rows_at, w->layout->table.at, end - cycle);
+        task->step(w->state, w->state + task->bits_at, w->state + task->rows_at,
+                   w->layout->table.at, end - cycle);
         for (uint32_t lane = 0; job->trace_file >= 0 && lane < w->active; lane++)
             lane_write(&w->lanes[lane], cycle, outputs_of(w, lane));
         if (end - reported >= REPORT_CYCLES || end == job->cycles) {
@@ -138,7 +128,8 @@ static void run_lanes(Worker *w)
         }
     }
     for (uint32_t lane = 0; lane < w->active; lane++) {
-        w->lanes[lane].digest = (Pair){*handle_cell(w, DIGEST_HANDLE, lane), *handle_cell(w, DIGEST_HANDLE + 1, lane)};
+        w->lanes[lane].digest =
+            (Pair){*handle_cell(w, DIGEST_HANDLE, lane), *handle_cell(w, DIGEST_HANDLE + 1, lane)};
         lane_finish(&w->lanes[lane], outputs_of(w, lane));
     }
 }
@@ -147,12 +138,18 @@ static bool work(void *context, Error *error)
 {
     const Task *task = context;
     Job *job = task->job;
-    Worker w = {task, &task->kernel->layout, job, task->kernel->target->lanes,
-                map_memory(-1, task->groups * task->stride, error), NULL, 0, NULL};
+    Worker w = {task,
+                &task->kernel->layout,
+                job,
+                task->kernel->target->lanes,
+                map_memory(-1, task->size, error),
+                NULL,
+                0,
+                NULL};
     if (!w.state)
         return false;
     Arena arena = {0};
-    uint32_t lanes = task->groups * w.width;
+    uint32_t lanes = w.width;
     w.lanes = NEW(&arena, Lane, lanes);
     w.outputs = NEW(&arena, Word, job->outputs);
     for (uint32_t lane = 0; lane < lanes; lane++)
@@ -166,7 +163,7 @@ static bool work(void *context, Error *error)
     for (uint32_t lane = 0; lane < lanes; lane++)
         lane_close(&w.lanes[lane]);
     arena_free(&arena);
-    unmap_memory(w.state, task->groups * task->stride);
+    unmap_memory(w.state, task->size);
     return true;
 }
 
@@ -179,9 +176,8 @@ bool run_kernel(const Kernel *kernel, Step *step, Job *job, uint32_t threads, Er
 {
     const Layout *layout = &kernel->layout;
     size_t vector = kernel->target->lanes * sizeof(Word);
-    Task task = {kernel, step, job, 1, whole_lines(layout->words * vector), 0, 0};
+    Task task = {kernel, step, job, whole_lines(layout->words * vector), 0, 0};
     task.rows_at = task.bits_at + whole_lines((size_t)layout->bits * kernel->target->bit_bytes);
-    task.stride = task.rows_at + whole_lines(layout->rows * vector);
-    task.groups = getenv("G") ? (uint32_t)atoi(getenv("G")) : 1;
+    task.size = task.rows_at + whole_lines(layout->rows * vector);
     return in_parallel(threads, work, &task, error);
 }

@@ -7,7 +7,6 @@
 #include "rtl/import.h"
 
 #define PROGRAM_FILE "model"
-#define OPTIMISATION "-O3 -march=native"
 
 static const Tool TOOLS[] = {
     {"verilator", "CYCLEBENCH_VERILATOR", "verilator"},
@@ -38,11 +37,6 @@ static bool translate(Arena *arena, const Design *design, const char *program, c
         ADD_WORDS(arena, &command.words, "--default-language", "1364-2005");
     for (uint32_t i = 0; i < design->sources.include_folders.count; i++)
         PUSH(arena, command.words, format(arena, "-I%s", design->sources.include_folders.at[i]));
-    {
-        Strings x = split(arena, getenv("VF") ? getenv("VF") : "", " ");
-        for (uint32_t i = 0; i < x.count; i++)
-            PUSH(arena, command.words, x.at[i]);
-    }
     PUSH(arena, command.words, path_in(arena, folder, WRAPPED_FILE));
     return run_command(arena, &command, error);
 }
@@ -64,12 +58,10 @@ static bool compile(Arena *arena, const Build *build, const char *folder, Error 
     Command make = {.folder = path_in(arena, folder, "objects")};
     ADD_WORDS(arena, &make.words, tools->at[MAKE], "-s", "-f", "Vmodel.mk",
               format(arena, "-j%u", allowed_cores()), "CURDIR=.", "OBJCACHE=", "USER_CPPFLAGS=-I..",
-              format(arena, "OPT_FAST=%s", getenv("VO") ? getenv("VO") : OPTIMISATION),
-              "OPT_SLOW=-O1", "OPT_GLOBAL=-O2",
-              format(arena, "USER_LDFLAGS=%s", getenv("VL") ? getenv("VL") : ""));
+              "OPT_FAST=-O3 -march=native", "OPT_SLOW=-O0", "OPT_GLOBAL=-O2");
     bool ok = run_command(arena, &make, error);
-    if (!getenv("VK"))
-        remove_tree(make.folder);
+
+    remove_tree(make.folder);
     return ok;
 }
 

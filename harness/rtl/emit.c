@@ -74,7 +74,9 @@ static void emit_value(Emitter *e, Ref ref)
     if (node->op == OP_READ) {
         append(&e->out, "w_%s(%u", e->plan->is_written[node->imm] ? "read" : "lookup",
                e->plan->first_row[node->imm]);
-        operands(e, true, node->arg, 1);
+        append(&e->out, "%s", node->count > READ_ENABLE ? "" : ", b_const(1)");
+        operands(e, true, (const Ref[]){node->arg[node->count - 1], node->arg[READ_ADDRESS]},
+                 node->count);
     } else if (OPS[node->op].shape == SHAPE_SHIFT && last->op == OP_CONST &&
                e->nodes[node->arg[0]].op != OP_CONST) {
         append(&e->out, "w_%si(v%u, %u);\n", name, node->arg[0], last->bits[0]);

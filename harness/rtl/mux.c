@@ -1,4 +1,4 @@
-/* Mux simplification, from a mux and its neighbours. prune.c looks further. */
+/* Simplifies muxes and the gates that select them, from their neighbours. prune.c looks further. */
 #include "rtl/passes.h"
 
 /* A one-bit mux that is really a gate. */
@@ -44,10 +44,28 @@ static Ref choose_results(Builder *b, const Node *node)
     return mux(b, choice->arg[MUX_SELECT], results[0], results[1]);
 }
 
+/* An operand that cannot change a gate's result is dropped, and negations move to the output, where
+ * they often cancel or swap a mux's arms. */
+static Ref simplify_gate(Builder *b, const Node *node)
+{
+    bool is_and = node->op == OP_AND;
+    for (uint32_t i = 0; i < 2; i++) {
+        Fact fact = {.condition = node->arg[i], .value = is_and};
+        Answer other = implies(b->graph.nodes.at, &fact, 1, node->arg[1 - i]);
+        if (other != UNKNOWN)
+            return (other == YES) == is_and ? node->arg[i] : number(b, 1, !is_and);
+    }
+    const Node *x = match(b, node->arg[0], OP_NOT), *y = match(b, node->arg[1], OP_NOT);
+    return x && y ? unary(b, OP_NOT, binary(b, is_and ? OP_OR : OP_AND, x->arg[0], y->arg[0]))
+                  : NONE;
+}
+
 Ref mux_rule(Builder *b, const Node *node)
 {
     if (node->op == OP_MUX)
         return simplify_mux(b, node->arg[MUX_SELECT], node->arg[MUX_THEN], node->arg[MUX_ELSE]);
+    if (node->width == 1 && (node->op == OP_AND || node->op == OP_OR))
+        return simplify_gate(b, node);
     bool is_small = node->count == 1 || node->count == 2;
     return OPS[node->op].compute && is_small ? choose_results(b, node) : NONE;
 }

@@ -37,6 +37,7 @@ typedef struct {
 
 enum { MUX_SELECT, MUX_THEN, MUX_ELSE };
 enum { NEXT_VALUE, NEXT_CLOCK };
+enum { READ_ADDRESS, READ_ENABLE };
 enum { WRITE_ADDRESS, WRITE_DATA, WRITE_MASK, WRITE_ENABLE, WRITE_CLOCK };
 
 typedef struct {

@@ -13,7 +13,7 @@ typedef enum {
     OP_INPUT,
     OP_REG,
     OP_RESULT, /* an output of an instance */
-    OP_READ,   /* address; 0 when out of range */
+    OP_READ,   /* address [, enable]; 0 when out of range, anything when disabled */
     OP_WIRE,   /* its operand, which may come later: only before sort_module() */
 
     /* Effects. They take place together, at the end of the cycle. */

@@ -7,6 +7,16 @@
 /* Rules, which passes give to their builders. */
 Rule fold_rule, slices_rule, mux_rule, words_rule;
 
+/* implies.c: what a one-bit value must be, given the first `count` of a list of facts. */
+typedef enum { NO, YES, UNKNOWN } Answer;
+typedef struct Fact {
+    Ref condition; /* NONE ends the list */
+    bool value;
+    uint32_t depth;
+    struct Fact *parent, *first_child, *sibling;
+} Fact;
+Answer implies(const Node *nodes, const Fact *facts, uint32_t count, Ref question);
+
 /* sort.c: removes wires and puts each node after its operands, or reports a loop. */
 bool sort_module(Module *module, Error *error);
 
@@ -28,6 +38,7 @@ void narrow_widths(Module *module);
 void tidy_slices(Module *module);
 void simplify_muxes(Module *module);
 void prune_muxes(Module *module);
+void join_memories(Module *module);
 void merge_writes(Module *module);
 
 /* testbench.c: adds the random stream and the digest of rtl/stimulus.h as logic. The handles of

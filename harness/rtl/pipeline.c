@@ -18,6 +18,8 @@ static const Pass OPTIMISE[] = {
     {"slices", tidy_slices},
     {"prune", prune_muxes},
     {"writes", merge_writes},
+    {"prune", prune_muxes},
+    {"memories", join_memories},
     {"narrow", narrow_widths},
     {"dead", remove_dead},
     {"mux", simplify_muxes},

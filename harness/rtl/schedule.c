@@ -1,14 +1,15 @@
 /* Orders the operations and cuts the order into partitions.
  *
  * The order is depth-first from each effect, the deepest operand first, so that a value is used
- * soon after it is made. Registers are updated in place; one that is still needed after its update
- * is loaded just before. A memory's reads all come before its writes. */
+ * soon after it is made. Registers are updated in place. One that is still needed after its update
+ * must be saved just before, so where it is cheap to tell, its readers go first: a pipeline is then
+ * computed from its far end. A memory's reads all come before its writes. */
 #include "rtl/plan.h"
 
-#include <stdlib.h>
-
-/* Compilers take more than linear time in the size of a function. */
-enum { PARTITION_COST = 400 };
+enum {
+    PARTITION_COST = 400, /* compilers take more than linear time in the size of a function */
+    MOST_READERS = 3,     /* following a value with more would scatter the logic that shares it */
+};
 
 typedef struct {
     Arena arena;
@@ -16,12 +17,11 @@ typedef struct {
     Arena *plan_arena;
     const Node *nodes;
     Users users;
-    uint32_t *height;
-    uint32_t *uses_left;
-    bool *done;
+    uint32_t *height, *uses_left;
+    bool *done, *followed;
     Ref *reg_node;
     Numbers *reads; /* by memory */
-    Numbers stack;
+    Numbers cone, trail;
 } Scheduler;
 
 static void place(Scheduler *s, Ref ref)
@@ -38,35 +38,64 @@ static void place(Scheduler *s, Ref ref)
 static void place_cone(Scheduler *s, Ref root)
 {
     if (!s->done[root])
-        PUSH(&s->arena, s->stack, root);
-    while (s->stack.count) {
-        const Node *node = &s->nodes[s->stack.at[s->stack.count - 1]];
+        PUSH(&s->arena, s->cone, root);
+    while (s->cone.count) {
+        const Node *node = &s->nodes[s->cone.at[s->cone.count - 1]];
         Ref deepest = NONE;
         for (uint32_t i = 0; i < node->count; i++)
             if (!s->done[node->arg[i]] && s->height[node->arg[i]] > s->height[deepest])
                 deepest = node->arg[i];
         if (deepest != NONE)
-            PUSH(&s->arena, s->stack, deepest);
+            PUSH(&s->arena, s->cone, deepest);
         else
-            place(s, s->stack.at[--s->stack.count]);
+            place(s, s->cone.at[--s->cone.count]);
     }
 }
 
-static void place_effect(Scheduler *s, Ref ref)
+/* A node not yet followed that takes the value of `ref`, or in the next cycle. */
+static Ref next_reader(const Scheduler *s, Ref ref)
 {
-    const Node *node = &s->nodes[ref];
-    for (uint32_t i = 0; node->op == OP_WRITE && i < s->reads[node->imm].count; i++)
-        place_cone(s, s->reads[node->imm].at[i]);
-    place_cone(s, ref);
+    if (s->nodes[ref].op == OP_NEXT)
+        return s->followed[s->reg_node[s->nodes[ref].imm]] ? NONE : s->reg_node[s->nodes[ref].imm];
+    for (uint32_t i = 0; user_count(s->users, ref) <= MOST_READERS && i < user_count(s->users, ref);
+         i++)
+        if (!s->followed[s->users.at[s->users.first[ref] + i]])
+            return s->users.at[s->users.first[ref] + i];
+    return NONE;
+}
+
+static void place_after_readers(Scheduler *s, Ref update)
+{
+    PUSH(&s->arena, s->trail, update);
+    while (s->trail.count) {
+        Ref ref = s->trail.at[s->trail.count - 1];
+        s->followed[ref] = true;
+        Ref reader = next_reader(s, ref);
+        if (reader != NONE) {
+            PUSH(&s->arena, s->trail, reader);
+            continue;
+        }
+        s->trail.count--;
+        if (s->nodes[ref].op == OP_NEXT || s->nodes[ref].op == OP_OUTPUT)
+            place_cone(s, ref);
+    }
+}
+
+static void place_write(Scheduler *s, Ref write)
+{
+    Numbers *reads = &s->reads[s->nodes[write].imm];
+    for (uint32_t i = 0; i < reads->count; i++)
+        place_cone(s, reads->at[i]);
+    reads->count = 0;
+    place_cone(s, write);
 }
 
 static void cut(Scheduler *s)
 {
     Plan *plan = s->plan;
-    uint32_t limit = getenv("PC") ? (uint32_t)atoi(getenv("PC")) : PARTITION_COST;
-    for (uint32_t i = 0, cost = limit; i < plan->order.count; i++) {
-        /* A register that is loaded stays with the update that follows it. */
-        if (cost >= limit && !(i && s->nodes[plan->order.at[i - 1]].op == OP_REG)) {
+    for (uint32_t i = 0, cost = PARTITION_COST; i < plan->order.count; i++) {
+        /* A register that is saved stays with the update that follows it. */
+        if (cost >= PARTITION_COST && !(i && s->nodes[plan->order.at[i - 1]].op == OP_REG)) {
             PUSH(s->plan_arena, plan->starts, i);
             cost = 0;
         }
@@ -83,6 +112,7 @@ void schedule(Arena *arena, Plan *plan)
     s.height = NEW(&s.arena, uint32_t, graph->nodes.count);
     s.uses_left = NEW(&s.arena, uint32_t, graph->nodes.count);
     s.done = NEW(&s.arena, bool, graph->nodes.count);
+    s.followed = NEW(&s.arena, bool, graph->nodes.count);
     s.reg_node = register_nodes(&s.arena, plan->module, OP_REG);
     s.reads = NEW(&s.arena, Numbers, plan->module->memories.count);
     EACH_NODE (ref, graph) {
@@ -94,9 +124,12 @@ void schedule(Arena *arena, Plan *plan)
         if (node->op == OP_READ)
             PUSH(&s.arena, s.reads[node->imm], ref);
     }
-    EACH_NODE (ref, graph)
-        if (op_is(s.nodes[ref].op, IS_EFFECT))
-            place_effect(&s, ref);
+    EACH_NODE (ref, graph) {
+        if (s.nodes[ref].op == OP_WRITE)
+            place_write(&s, ref);
+        else if (op_is(s.nodes[ref].op, IS_EFFECT))
+            place_after_readers(&s, ref);
+    }
     cut(&s);
     arena_free(&s.arena);
 }

@@ -30,26 +30,48 @@ static Ref as_rotation(Builder *b, const Node *left, const Node *right)
         b, (Node){.op = OP_ROTL, .width = WORD_BITS, .imm = up, .count = 1, .arg = left->arg});
 }
 
+static bool has_one_user(const Builder *b, const Users *users, Ref old, uint32_t operand)
+{
+    return user_count(*users, b->module->graph.nodes.at[old].arg[operand]) == 1;
+}
+
+static Ref inverse(Builder *b, Ref bit)
+{
+    return match(b, bit, OP_NOT) ? at(b, bit)->arg[0] : unary(b, OP_NOT, bit);
+}
+
+/* A gather is dear enough to skip when no lane selects its result. */
+static Ref with_guarded_reads(Builder *b, const Users *users, Ref old, const Node *choice)
+{
+    Ref select = choice->arg[MUX_SELECT];
+    Ref arms[] = {[MUX_THEN] = choice->arg[MUX_THEN], [MUX_ELSE] = choice->arg[MUX_ELSE]};
+    for (uint32_t arm = MUX_THEN; arm <= MUX_ELSE; arm++) {
+        Node read = *at(b, arms[arm]);
+        if (read.op != OP_READ || !has_one_user(b, users, old, arm))
+            continue;
+        const Ref args[] = {read.arg[READ_ADDRESS], arm == MUX_THEN ? select : inverse(b, select)};
+        read.arg = args, read.count = COUNT_OF(args);
+        arms[arm] = build(b, read);
+    }
+    return mux(b, select, arms[MUX_THEN], arms[MUX_ELSE]);
+}
+
 static Ref select_node(Builder *b, Ref old, Node node, void *context)
 {
     const Users *users = context;
-    if (node.op == OP_NOT) {
-        const Node *inner = at(b, node.arg[0]);
-        if (opposite_of(inner->op) != OP_NOT &&
-            user_count(*users, b->module->graph.nodes.at[old].arg[0]) == 1)
-            return binary(b, opposite_of(inner->op), inner->arg[0], inner->arg[1]);
-    }
-    for (uint32_t i = 0; i < 2 && (node.op == OP_AND || node.op == OP_OR); i++) {
-        const Node *one = at(b, node.arg[i]);
-        Ref other = node.arg[1 - i], better = NONE;
+    const Node *first = at(b, node.count ? node.arg[0] : NONE);
+    Ref better = NONE;
+    if (node.op == OP_NOT && opposite_of(first->op) != OP_NOT && has_one_user(b, users, old, 0))
+        better = binary(b, opposite_of(first->op), first->arg[0], first->arg[1]);
+    if (node.op == OP_MUX)
+        better = with_guarded_reads(b, users, old, &node);
+    for (uint32_t i = 0; i < 2 && better == NONE; i++) {
         if (node.op == OP_OR)
-            better = as_rotation(b, one, at(b, other));
-        else if (one->op == OP_NOT)
-            better = binary(b, OP_ANDN, one->arg[0], other);
-        if (better != NONE)
-            return better;
+            better = as_rotation(b, at(b, node.arg[i]), at(b, node.arg[1 - i]));
+        else if (node.op == OP_AND && match(b, node.arg[i], OP_NOT))
+            better = binary(b, OP_ANDN, inverse(b, node.arg[i]), node.arg[1 - i]);
     }
-    return build(b, node);
+    return better != NONE ? better : build(b, node);
 }
 
 void select_operations(Module *module)

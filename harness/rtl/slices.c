@@ -4,6 +4,8 @@
  */
 #include "rtl/passes.h"
 
+enum { LIKENESS_DEPTH = 6 };
+
 static Ref slice_concat(Builder *b, const Node *whole, uint32_t start, uint32_t width)
 {
     Numbers parts = {0};
@@ -49,6 +51,33 @@ static Ref unextended(const Builder *b, Ref ref)
     return match(b, ref, OP_SEXT) ? at(b, ref)->arg[0] : ref;
 }
 
+/* Whether two parts are constants, or neighbours in one value, so that joining them is free. */
+static bool are_adjacent(const Builder *b, Ref low, Ref high)
+{
+    Field under = field_of(b, low), over = field_of(b, high);
+    return (match(b, low, OP_CONST) && match(b, high, OP_CONST)) ||
+           (under.of == over.of && under.end == over.start);
+}
+
+/* Whether two parts are the same logic on neighbouring bits, as assignments to the parts of a
+ * register and loops over bits make them. A mux pays with one such arm; a gate needs all operands.
+ */
+static bool are_alike(const Builder *b, Ref low, Ref high, uint32_t depth)
+{
+    const Node *x = at(b, low), *y = at(b, high);
+    if (are_adjacent(b, low, high))
+        return true;
+    if (!depth || x->op != y->op || !op_is(x->op, IS_BITWISE))
+        return false;
+    uint32_t first = first_data(x), last = x->count - 1;
+    if (x->op != OP_MUX)
+        return are_alike(b, x->arg[first], y->arg[first], depth - 1) &&
+               are_alike(b, x->arg[last], y->arg[last], depth - 1);
+    return x->arg[MUX_SELECT] == y->arg[MUX_SELECT] &&
+           (are_alike(b, x->arg[first], y->arg[first], depth - 1) ||
+            are_alike(b, x->arg[last], y->arg[last], depth - 1));
+}
+
 /* `high` on top of `low` as one part, or NONE. */
 static Ref joined(Builder *b, Ref low, Ref high)
 {
@@ -56,13 +85,18 @@ static Ref joined(Builder *b, Ref low, Ref high)
     if (match(b, low, OP_CONST) && match(b, high, OP_CONST))
         return concat(b, REFS(low, high));
     Field under = field_of(b, unextended(b, low)), over = field_of(b, unextended(b, high));
-    if (under.of != over.of)
-        return NONE;
-    if (over.end == under.end && over.start + 1 == over.end)
+    if (under.of == over.of && over.end == under.end && over.start + 1 == over.end)
         return resize(b, unextended(b, low), width, true);
-    if (over.start == under.end && !match(b, low, OP_SEXT))
+    if (under.of == over.of && over.start == under.end && !match(b, low, OP_SEXT))
         return resize(b, slice(b, under.of, under.start, over.end - under.start), width, true);
-    return NONE;
+    if (!are_alike(b, low, high, LIKENESS_DEPTH))
+        return NONE;
+    Node both = *at(b, low);
+    Ref args[3] = {both.arg[0]};
+    for (uint32_t i = first_data(&both); i < both.count; i++)
+        args[i] = concat(b, REFS(both.arg[i], at(b, high)->arg[i]));
+    both.width = width, both.arg = args;
+    return build(b, both);
 }
 
 static Ref tidy_concat(Builder *b, const Node *node)

@@ -26,11 +26,10 @@ static bool fits_port(const Verifier *v, Ports ports, uint32_t index, uint32_t w
     return index < ports.count && ports.at[index].width == width;
 }
 
-/* The operands from `first` on are a clock or nothing. */
-static bool ends_with_clock(const Verifier *v, const Node *node, uint32_t first)
+/* The operands from `first` on are one bit or nothing. */
+static bool ends_with_bit(const Verifier *v, const Node *node, uint32_t first)
 {
-    return node->count == first ||
-           (node->count == first + 1 && !v->module->lowered && arg_width(v, node, first) == 1);
+    return node->count == first || (node->count == first + 1 && arg_width(v, node, first) == 1);
 }
 
 static bool fits_instance(const Verifier *v, const Node *node)
@@ -61,12 +60,13 @@ static bool has_own_shape(Verifier *v, const Node *node)
                holds(v, node->width, m->registers.at[imm].width);
     case OP_NEXT:
         return imm < m->registers.count && !v->assigned[imm]++ &&
-               ends_with_clock(v, node, NEXT_CLOCK) &&
+               ends_with_bit(v, node, NEXT_CLOCK) &&
                holds(v, arg_width(v, node, NEXT_VALUE), m->registers.at[imm].width);
     case OP_READ:
-        return imm < m->memories.count && holds(v, node->width, m->memories.at[imm].width);
+        return imm < m->memories.count && ends_with_bit(v, node, READ_ENABLE) &&
+               holds(v, node->width, m->memories.at[imm].width);
     case OP_WRITE:
-        return imm < m->memories.count && ends_with_clock(v, node, WRITE_CLOCK) &&
+        return imm < m->memories.count && ends_with_bit(v, node, WRITE_CLOCK) &&
                holds(v, arg_width(v, node, WRITE_DATA), m->memories.at[imm].width) &&
                arg_width(v, node, WRITE_MASK) == arg_width(v, node, WRITE_DATA) &&
                arg_width(v, node, WRITE_ENABLE) == 1;

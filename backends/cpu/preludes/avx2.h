@@ -47,12 +47,14 @@ INLINE word w_divu(word x, word y)
     return w_mux(w_ltu(y, 2), x * y, divide(x ^ 0x80000000U, y ^ 0x80000000U, 0x1p31));
 }
 
-INLINE word w_gather_table(const uint32_t *table, word address)
+INLINE word w_gather_table(const uint32_t *table, bit enable, word address)
 {
-    return (word)_mm256_i32gather_epi32((const int *)table, M(address), 4);
+    return (word)_mm256_mask_i32gather_epi32(_mm256_setzero_si256(), (const int *)table, M(address),
+                                             M(enable), 4);
 }
 
-INLINE word w_gather(word *rows, word address)
+INLINE word w_gather(word *rows, bit enable, word address)
 {
-    return w_gather_table((const uint32_t *)rows, address * LANES + (word){0, 1, 2, 3, 4, 5, 6, 7});
+    return w_gather_table((const uint32_t *)rows, enable,
+                          address * LANES + (word){0, 1, 2, 3, 4, 5, 6, 7});
 }

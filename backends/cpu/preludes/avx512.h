@@ -72,14 +72,14 @@ INLINE __m512i cells(word address)
     return M(address << 4 | (word){0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15});
 }
 
-INLINE word w_gather_table(const uint32_t *table, word address)
+INLINE word w_gather_table(const uint32_t *table, bit enable, word address)
 {
-    return (word)_mm512_mask_i32gather_epi32(_mm512_setzero_si512(), 0xffff, M(address), table, 4);
+    return (word)_mm512_mask_i32gather_epi32(_mm512_setzero_si512(), enable, M(address), table, 4);
 }
 
-INLINE word w_gather(word *rows, word address)
+INLINE word w_gather(word *rows, bit enable, word address)
 {
-    return w_gather_table((const uint32_t *)rows, (word)cells(address));
+    return w_gather_table((const uint32_t *)rows, enable, (word)cells(address));
 }
 
 INLINE void w_scatter(word *rows, bit enable, word address, word x)

@@ -5,8 +5,10 @@
 #define w_store(slot, x) (words[slot] = (x))
 #define b_load(slot) bits[slot]
 #define b_store(slot, x) (bits[slot] = (x))
-#define w_lookup(base, address) w_gather_table(table + (base), address)
-#define w_read(base, address) w_gather(rows + (base), address)
+#define w_lookup(base, enable, address)                                                            \
+    (b_any(enable) ? w_gather_table(table + (base), enable, address) : w_splat(0))
+#define w_read(base, enable, address)                                                              \
+    (b_any(enable) ? w_gather(rows + (base), enable, address) : w_splat(0))
 #define w_write(base, enable, address, x) w_scatter(rows + (base), enable, address, x)
 #define w_update(base, enable, address, x, mask) w_merge(rows + (base), enable, address, x, mask)
 

@@ -12,15 +12,13 @@
 
 #if UNIT == 0
 #define DECLARE(n) PARTITION(n);
-#define CALL(n)                                                                                    \
-    for (char *group = first; group < end; group += stride)                                        \
-        partition##n((word *)group, (bit *)(group + bits_at), (word *)(group + rows_at), table);
+#define CALL(n) partition##n(words, bits, rows, table);
 
 EACH_PARTITION(DECLARE)
 
-__attribute__((visibility("default"))) void cyclebench_step(char *first, uint64_t groups, uint64_t stride, uint64_t bits_at, uint64_t rows_at, const uint32_t *table, uint64_t cycles)
+__attribute__((visibility("default"))) void cyclebench_step(STATE, uint64_t cycles)
 {
-    for (const char *end = first + groups * stride; cycles; cycles--) {
+    for (; cycles; cycles--) {
         EACH_PARTITION(CALL)
     }
 }

@@ -55,12 +55,12 @@ INLINE word w_divs(word x, word y)
     return BY_LANE(DIVS);
 }
 
-INLINE word w_gather_table(const uint32_t *table, word address)
+INLINE word w_gather_table(const uint32_t *table, bit enable, word address)
 {
     return BY_LANE(TABLE);
 }
 
-INLINE word w_gather(word *rows, word address)
+INLINE word w_gather(word *rows, bit enable, word address)
 {
     return BY_LANE(ROW);
 }

@@ -44,8 +44,8 @@ INLINE word w_divs(word x, word y)
     return y == UINT32_MAX ? 0 - x : y ? (word)((int32_t)x / (int32_t)y) : 0;
 }
 
-#define w_gather_table(table, address) (table)[address]
-#define w_gather(rows, address) (rows)[address]
+#define w_gather_table(table, enable, address) (table)[address]
+#define w_gather(rows, enable, address) (rows)[address]
 
 INLINE void w_scatter(word *rows, bit enable, word address, word x)
 {
