@@ -1,0 +1,10 @@
+add_executable(unit unit.c)
+target_link_libraries(unit PRIVATE harness)
+
+file(GLOB SCRIPTS CONFIGURE_DEPENDS *.t)
+add_test(NAME unit COMMAND unit)
+foreach(script IN LISTS SCRIPTS)
+  get_filename_component(name "${script}" NAME_WE)
+  add_test(NAME ${name} COMMAND "${script}")
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "CYCLEBENCH=$<TARGET_FILE:cyclebench>")
+endforeach()

@@ -317,18 +317,19 @@ class Module(random.Random):
         width, up = self.width(source.width), self.chance(0.5)
         if self.chance(0.2):
             index = number = f"({self.randint(source.low - 2, source.high + 2)})"
-            size = 32
+            # Bare, such a select is a literal x, which no case label or `===` would match.
+            size, gate = 32, " ^ 1'b0"
         else:
             # Yosys 0.23 misplaces a negative bound against an unsigned index of over 32 bits.
             wire = self.index(source.low, source.high, True if source.low < 0 else None)
-            index, size = wire.name, max(32, wire.width + 2)
+            index, size, gate = wire.name, max(32, wire.width + 2), ""
             number = index if wire.signed else f"$signed({{1'b0, {index}}})"
         shift = (f"({source.high + (1 if up else width)}) - {number}" if source.ascending
                  else f"{number} + ({(width if up else 1) - source.low})")
         shift = self.wire(shift, size, True).name
         suffix = f" {'+' if up else '-'}: {width}" if width > 1 or self.chance(0.2) else ""
         self.signals.append(self.guarded(
-            self.signal("g", width), f"{source.name}[{index}{suffix}]",
+            self.signal("g", width), f"{source.name}[{index}{suffix}]{gate}",
             f"{shift} < 0 || {shift} > {source.width + width} ? 1'b0 : "
             f"{{{source.name}, {width}'d0}} >> {shift}"))
 

@@ -69,8 +69,7 @@ static bool run_compiler(const Compilation *c, const char *folder, Error *error)
         commands[i].folder = folder;
         ADD_WORDS(arena, &commands[i].words, c->compiler, "-c", "entry.c", "-o", object,
                   format(arena, "-DUNIT=%u", i), format(arena, "-DUNITS=%u", units));
-        for (uint32_t j = 0; j < flags.count; j++)
-            PUSH(arena, commands[i].words, flags.at[j]);
+        add_strings(arena, &commands[i].words, flags);
         PUSH(arena, link.words, object);
     }
     bool ok = run_commands(commands, units, cores, error) && run_command(arena, &link, error);

@@ -36,7 +36,8 @@ static const char *bench_text(Arena *arena, const Case *c)
                 format(arena, "%u", c->job.outputs));
 }
 
-static bool compile(Arena *arena, const Build *build, const char *folder, Error *error)
+static bool compile(Arena *arena, const Build *build, const char *folder, Strings includes,
+                    Error *error)
 {
     const Strings *tools = build->context;
     const Design *design = &build->c->design;
@@ -44,8 +45,9 @@ static bool compile(Arena *arena, const Build *build, const char *folder, Error 
     ADD_WORDS(arena, &commands[0].words, tools->at[TRANSLATOR],
               design->system_verilog ? "-g2012" : "-g2005", "-grelative-include", "-s",
               "cyclebench_bench", "-o", path_in(arena, folder, PROGRAM_FILE));
-    for (uint32_t i = 0; i < design->sources.include_folders.count; i++)
-        ADD_WORDS(arena, &commands[0].words, "-I", design->sources.include_folders.at[i]);
+    if (!design->system_verilog)
+        PUSH(arena, commands[0].words, "-gno-xtypes");
+    add_strings(arena, &commands[0].words, includes);
     ADD_WORDS(arena, &commands[0].words, path_in(arena, folder, WRAPPED_FILE),
               path_in(arena, folder, "bench.v"));
     ADD_WORDS(arena, &commands[1].words, tools->at[MODULE_BUILDER], "-I.", "driver.c");

@@ -35,12 +35,17 @@ static void wrap_ports(Buffer *declared, Buffer *connected, Ports ports, const c
     }
 }
 
-static const char *wrapped_text(Arena *arena, const Design *design)
+static const char *wrapped_text(Arena *arena, const Design *design, Numbers *open_files)
 {
     Buffer sources = {.arena = arena}, declared = {.arena = arena}, connected = {.arena = arena};
     append(&sources, "%s", defines_text(arena, &design->sources));
-    for (uint32_t i = 0; i < design->sources.files.count; i++)
-        append(&sources, "%s", include_text(arena, design->sources.files.at[i]));
+    for (uint32_t i = 0; i < design->sources.files.count; i++) {
+        const char *path = design->sources.files.at[i];
+        if (strchr(path, '$')) /* Verilator would take it for a variable. */
+            path = path_in(arena, plain_folder(arena, path_folder(arena, path), open_files),
+                           path_name(path));
+        append(&sources, "%s", include_text(arena, path));
+    }
     if (design->clock)
         append(&connected, "\n        .\\%s (clk)", design->clock);
     wrap_ports(&declared, &connected, design->inputs, "in");
@@ -65,10 +70,19 @@ static bool fill(void *context, const char *folder, Error *error)
                           error) ||
             !write_text(arena, folder, HEADERS[i][1], embedded(HEADERS[i][0]), error))
             return false;
-    return write_text(arena, folder, WRAPPED_FILE, wrapped_text(arena, &f->build->c->design),
-                      error) &&
-           f->compile(arena, f->build, folder, error) &&
-           write_text(arena, folder, FACTS_FILE, f->build->tool, error);
+    const Design *design = &f->build->c->design;
+    Numbers open_files = {0};
+    Strings includes = {0};
+    for (uint32_t i = 0; i < design->sources.include_folders.count; i++)
+        PUSH(arena, includes,
+             format(arena, "-I%s",
+                    plain_folder(arena, design->sources.include_folders.at[i], &open_files)));
+    bool ok =
+        write_text(arena, folder, WRAPPED_FILE, wrapped_text(arena, design, &open_files), error) &&
+        f->compile(arena, f->build, plain_folder(arena, folder, &open_files), includes, error) &&
+        write_text(arena, folder, FACTS_FILE, f->build->tool, error);
+    close_all(open_files);
+    return ok;
 }
 
 bool build_peer(Arena *arena, Build *build, Strings tools, const char *version_flag,
@@ -127,8 +141,7 @@ bool run_peer(const Build *build, Strings words, Job *job, int job_file, uint32_
 {
     Arena arena = {0};
     Runner runner = {{.folder = files_folder(&arena, &build->c->design)}, job};
-    for (uint32_t i = 0; i < words.count; i++)
-        PUSH(&arena, runner.command.words, words.at[i]);
+    add_strings(&arena, &runner.command.words, words);
     PUSH(&arena, runner.command.words, format(&arena, "+job=%d", job_file));
     bool ok = in_parallel(threads, run_until_done, &runner, error);
     arena_free(&arena);

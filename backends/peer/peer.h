@@ -11,8 +11,10 @@
 bool find_tools(Arena *arena, const Tool *tools, size_t count, Strings *paths, Error *error);
 
 /* Builds in `folder`, which already holds WRAPPED_FILE and the drivers' headers. The wrapper has
- * the ports clk, in0, in1, ... and out0, out1, ... */
-typedef bool PeerCompile(Arena *arena, const Build *build, const char *folder, Error *error);
+ * the ports clk, in0, in1, ... and out0, out1, ... `includes` is the design's -I options. Neither
+ * has a character that a tool would expand. */
+typedef bool PeerCompile(Arena *arena, const Build *build, const char *folder, Strings includes,
+                         Error *error);
 
 /* Finds or makes the cache entry. `tools` are the programs that it depends on; the first, with
  * `version_flag`, gives the version. */

@@ -25,7 +25,7 @@ static const char *port_list(Arena *arena, Ports ports, const char *prefix)
 }
 
 static bool translate(Arena *arena, const Design *design, const char *program, const char *folder,
-                      Error *error)
+                      Strings includes, Error *error)
 {
     Command command = {.folder = files_folder(arena, design)};
     ADD_WORDS(arena, &command.words, program, "--cc", "-O3", "--x-assign", "0", "--x-initial", "0",
@@ -35,13 +35,13 @@ static bool translate(Arena *arena, const Design *design, const char *program, c
               path_in(arena, folder, "objects"));
     if (!design->system_verilog)
         ADD_WORDS(arena, &command.words, "--default-language", "1364-2005");
-    for (uint32_t i = 0; i < design->sources.include_folders.count; i++)
-        PUSH(arena, command.words, format(arena, "-I%s", design->sources.include_folders.at[i]));
+    add_strings(arena, &command.words, includes);
     PUSH(arena, command.words, path_in(arena, folder, WRAPPED_FILE));
     return run_command(arena, &command, error);
 }
 
-static bool compile(Arena *arena, const Build *build, const char *folder, Error *error)
+static bool compile(Arena *arena, const Build *build, const char *folder, Strings includes,
+                    Error *error)
 {
     const Strings *tools = build->context;
     const Design *design = &build->c->design;
@@ -51,7 +51,7 @@ static bool compile(Arena *arena, const Build *build, const char *folder, Error 
         "INPUT_WORDS", format(arena, "%u", build->c->job.inputs), "OUTPUT_WORDS",
         format(arena, "%u", build->c->job.outputs), "HAS_CLOCK", design->clock ? "true" : "false");
     if (!write_text(arena, folder, "driver.cpp", driver, error) ||
-        !translate(arena, design, tools->at[TRANSLATOR], folder, error))
+        !translate(arena, design, tools->at[TRANSLATOR], folder, includes, error))
         return false;
 
     /* make sees only relative names, so it need not refuse a folder with a space in its path. */

@@ -12,6 +12,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#define OPEN_FILES "/proc/self/fd/"
+
 const char *path_in(Arena *arena, const char *folder, const char *name)
 {
     if (!folder || name[0] == '/' || equal(folder, "."))
@@ -165,6 +167,30 @@ void output_abandon(Output *output)
     if (output->partial)
         remove(output->partial);
     *output = (Output){0};
+}
+
+const char *plain_folder(Arena *arena, const char *folder, Numbers *open_files)
+{
+    if (is_plain(folder, "/_-.,=@"))
+        return folder;
+    int fd = open(folder, O_RDONLY | O_DIRECTORY);
+    if (fd >= 0)
+        PUSH(arena, *open_files, (uint32_t)fd);
+    return format(arena, OPEN_FILES "%d", fd);
+}
+
+const char *real_name(Arena *arena, const char *path)
+{
+    const char *rest = after(path, OPEN_FILES) ? strchrnul(after(path, OPEN_FILES), '/') : NULL;
+    const char *folder =
+        rest ? path_real(arena, substring(arena, path, (size_t)(rest - path))) : NULL;
+    return folder ? format(arena, "%s%s", folder, rest) : path;
+}
+
+void close_all(Numbers open_files)
+{
+    for (uint32_t i = 0; i < open_files.count; i++)
+        close((int)open_files.at[i]);
 }
 
 int scratch_file(Error *error)

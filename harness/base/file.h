@@ -39,6 +39,13 @@ bool output_finish(Output *output, Error *error);
 /* Does nothing to an Output that is zeroed or finished. */
 void output_abandon(Output *output);
 
+/* A name for `folder` that other tools' scripts and variables will leave alone: its own if that is
+ * plain, else one under /proc/self/fd, which holds in child processes until close_all(). */
+const char *plain_folder(Arena *arena, const char *folder, Numbers *open_files);
+/* Undoes that in a path that such a tool reports. */
+const char *real_name(Arena *arena, const char *path);
+void close_all(Numbers open_files);
+
 /* A nameless file in TMPDIR, which child processes inherit. Returns -1 on failure. */
 int scratch_file(Error *error);
 /* Zeroed pages, shared through the file `fd` or, for -1, private. */

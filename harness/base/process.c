@@ -18,6 +18,12 @@
 
 enum { OUTPUT_KEPT = 1 << 20, CANNOT_START = 127 };
 
+void add_strings(Arena *arena, Strings *words, Strings more)
+{
+    for (uint32_t i = 0; i < more.count; i++)
+        PUSH(arena, *words, more.at[i]);
+}
+
 void add_words(Arena *arena, Strings *words, const char *const *more)
 {
     for (; *more; more++)

@@ -11,6 +11,7 @@ typedef struct {
     int status;         /* after the run: its exit status, or 128 + the signal that ended it */
 } Command;
 
+void add_strings(Arena *arena, Strings *words, Strings more);
 void add_words(Arena *arena, Strings *words, const char *const *more);
 #define ADD_WORDS(arena, words, ...)                                                               \
     add_words(arena, words, (const char *const[]){__VA_ARGS__, NULL})

@@ -205,13 +205,17 @@ static bool import_pmux(Importer *im, const Object *cell)
     return true;
 }
 
+/* Whether the port is a literal with an x or z in it. */
 static bool has_x(const Object *cell, const char *port)
 {
     Numbers bits = field_bits(cell->connections, port);
-    for (uint32_t i = 0; i < bits.count; i++)
-        if (bits.at[i] == BIT_X)
-            return true;
-    return false;
+    bool found = false;
+    for (uint32_t i = 0; i < bits.count; i++) {
+        if (bits.at[i] >= FIRST_NET)
+            return false;
+        found |= bits.at[i] == BIT_X;
+    }
+    return found;
 }
 
 static bool import_logic(Importer *im, const Object *object, const char *type)
@@ -226,11 +230,12 @@ static bool import_logic(Importer *im, const Object *object, const char *type)
     if (cell.width == 0 && find_field(object->connections, "Y"))
         return true;
     /* With two states, nothing is identical to an x, in `===` or in a `case`. */
-    bool is_identity = equal(type, "$eqx") || equal(type, "$nex") ||
-                       (equal(type, "$eq") && after(object->name, "$procmux$"));
-    Ref y = is_identity && has_x(object, "A") != has_x(object, "B")
-                ? number(&im->b, cell.width, equal(type, "$nex"))
-                : build_cell(&im->b, &cell, im->error);
+    bool never_equal =
+        equal(type, "$eqx") || equal(type, "$nex")
+            ? has_x(object, "A") != has_x(object, "B")
+            : equal(type, "$eq") && after(object->name, "$procmux$") && has_x(object, "B");
+    Ref y = never_equal ? number(&im->b, cell.width, equal(type, "$nex"))
+                        : build_cell(&im->b, &cell, im->error);
     if (y != NONE)
         drive_port(im, object, "Y", y);
     return y != NONE;

@@ -100,10 +100,10 @@ static void place(Message *m)
     if (stub && after(stub, "/source"))
         m->where =
             last_line(m->arena, files.at[strtoul(after(stub, "/source"), NULL, 10) % files.count]);
-    else if (stub && !after(stub, "/include"))
-        m->where = NOWHERE;
     else if (stub)
-        m->where.file = path_real(m->arena, m->where.file);
+        m->where = NOWHERE;
+    else if (m->where.file)
+        m->where.file = real_name(m->arena, m->where.file);
     if (m->where.line)
         return;
     if (m->where.file)

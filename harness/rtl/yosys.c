@@ -1,32 +1,22 @@
-/* Yosys's script language cannot quote every path, so the script names only files of ours, through
- * /proc/self/fd: for each source a stub that includes it, and for each include folder a link. */
+/* Yosys's script language cannot quote every path, so the script holds only plain ones: for each
+ * source, it names a stub of ours that includes it. */
 #include "rtl/yosys.h"
 
 #include "base/file.h"
 #include "rtl/import.h"
 
-#include <fcntl.h>
 #include <string.h>
-#include <unistd.h>
 
 const Tool YOSYS = {"yosys", "CYCLEBENCH_YOSYS", "yosys"};
 
 /* Returns the arguments of read_verilog, or NULL. */
 static const char *write_stubs(Arena *arena, const Elaboration *run, const char *stubs,
-                               Error *error)
+                               Numbers *open_files, Error *error)
 {
     const Sources *sources = run->sources;
     Buffer words = {.arena = arena};
-    for (uint32_t i = 0; i < sources->include_folders.count; i++) {
-        const char *folder = sources->include_folders.at[i],
-                   *link = format(arena, "%s/include%u", stubs, i);
-        bool is_safe = is_plain(folder, "/_-+.,=@");
-        if (!is_safe && symlink(folder, link) != 0) {
-            unavailable(error, "cannot make a link in %s", run->folder);
-            return NULL;
-        }
-        append(&words, " -I%s", is_safe ? folder : link);
-    }
+    for (uint32_t i = 0; i < sources->include_folders.count; i++)
+        append(&words, " -I%s", plain_folder(arena, sources->include_folders.at[i], open_files));
     bool ok = write_text(arena, stubs, "defines.v", defines_text(arena, sources), error);
     append(&words, " %s/defines.v", stubs);
     for (uint32_t i = 0; ok && i < sources->files.count; i++) {
@@ -59,15 +49,9 @@ static bool read_dependencies(Arena *arena, Elaboration *run, const char *stubs,
             text += text[0] == '\\' && text[1] == ' ';
             append_bytes(&name, text, 1);
         }
-        const char *path = buffer_text(&name),
-                   *linked = after(path, format(arena, "%s/include", stubs));
-        if (linked)
-            path = format(
-                arena, "%s%s",
-                path_real(arena, substring(arena, path, (size_t)(strchrnul(linked, '/') - path))),
-                strchrnul(linked, '/'));
+        const char *path = buffer_text(&name);
         if (*path && !after(path, stubs))
-            PUSH(arena, run->files_read, path);
+            PUSH(arena, run->files_read, real_name(arena, path));
     }
     return true;
 }
@@ -103,9 +87,9 @@ bool elaborate(Arena *arena, Elaboration *run, Error *error)
     const char *folder = path_in(arena, run->folder, "stubs");
     if (!make_folders(arena, folder, error))
         return false;
-    int fd = open(folder, O_RDONLY | O_DIRECTORY);
-    const char *stubs = format(arena, "/proc/self/fd/%d", fd);
-    const char *files = write_stubs(arena, run, stubs, error);
+    Numbers open_files = {0};
+    const char *stubs = plain_folder(arena, folder, &open_files);
+    const char *files = write_stubs(arena, run, stubs, &open_files, error);
 
     /* Verilog files often hold some SystemVerilog, and older ones use its keywords as names. */
     run->system_verilog = true;
@@ -118,8 +102,7 @@ bool elaborate(Arena *arena, Elaboration *run, Error *error)
         if (!ok && !strstr(second.text, "syntax error"))
             *error = second;
     }
-    if (fd >= 0)
-        close(fd);
+    close_all(open_files);
     remove_tree(folder);
     return ok;
 }

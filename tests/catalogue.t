@@ -1,0 +1,47 @@
+#!/usr/bin/env python3
+"""Every catalogue design agrees with Verilator in every cycle, on every instruction set and for
+several thread counts, and with Icarus and the reference on a shorter run."""
+
+import re
+
+import harness as h
+
+DESIGNS = sorted(path.parent.name for path in h.ROOT.glob("designs/*/design.yaml"))
+ARCHS = h.usable("cpu")
+
+listing = h.succeed("list")
+h.ok(len(DESIGNS) >= 7 and all(f"  {name} " in listing for name in DESIGNS), "list", listing)
+for arch in sorted({"avx512", "avx2"} - set(ARCHS)):
+    h.skip(f"the {arch} prelude", "this processor lacks it")
+
+for design in DESIGNS:
+    # 53 stimuli leave the last vector partly empty at every width.
+    cycles = {"gemm": 300, "serv": 50_000}.get(design, 10_000)
+    work = (design, "--stimuli", 53, "--cycles", cycles)
+    result = h.cyclebench("check", *work, "--backend", "cpu", "--against", "verilator")
+    agreed = re.findall(r"^ok \d+ - cpu \((\w+)\) agrees", result.stdout, re.M)
+    h.ok(agreed == ARCHS, f"{design} agrees with Verilator on {ARCHS}", h.describe(result))
+
+    want = re.findall(r"verilator .* (0x\w+)", result.stdout)
+    got = {h.digest(*work, "--arch", arch, "--threads", n) for arch in ARCHS for n in (1, 3)}
+    h.equal(list(got), want, f"{design} has that digest on one thread and on three")
+
+    short = ("--stimuli", 2, "--cycles", 100 if design == "gemm" else 1000, "--arch", ARCHS[0])
+    h.agrees(f"{design} agrees with Icarus", design, *short, "--backend", "cpu,icarus")
+
+h.agrees(
+    "Clang builds every prelude",
+    *("rv32", "--stimuli", 17, "--cycles", 3000, "--workload", "programs", "--backend", "cpu"),
+    env={"CYCLEBENCH_CC": "clang"},
+)
+
+kernels = set()
+for arch in ARCHS:
+    h.succeed("build", "rv32", "--backend", "cpu", "--arch", arch, "--out", arch)
+    kernels.add((h.TMP / arch / "kernel.c").read_text())
+h.equal(len(kernels), 1, "the kernel's text is the same for every target")
+h.succeed("build", "gemm", "--out", "gemm")
+bodies = (h.TMP / "gemm/kernel.c").read_text().split("\nPARTITION(")[1:]
+lengths = [body.count("\n") for body in bodies]
+h.ok(len(lengths) > 4 and max(lengths) < 2000, "functions have a bounded size", str(lengths))
+h.done()

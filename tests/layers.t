@@ -1,0 +1,23 @@
+#!/usr/bin/env python3
+"""Includes point one way, and the harness names no backend."""
+
+import re
+
+import harness as h
+
+MAY_USE = {
+    "base": {"base"},
+    "rtl": {"rtl", "base"},
+    "run": {"run", "rtl", "base"},
+    "record": {"record", "run", "rtl", "base"},
+    "cli": {"cli", "record", "run", "rtl", "base"},
+}
+
+h.equal({path.name for path in (h.ROOT / "harness").iterdir()}, set(MAY_USE), "the layers")
+for layer, allowed in MAY_USE.items():
+    texts = [path.read_text() for path in (h.ROOT / "harness" / layer).glob("*.[ch]")]
+    used = {name for text in texts for name in re.findall(r'#include "(\w+)/', text)}
+    h.ok(used and used <= allowed, f"{layer} includes only {sorted(allowed)}", str(used))
+    named = [name for text in texts for name in re.findall(r'"(cpu|verilator|icarus)"', text)]
+    h.equal(named, [], f"{layer} names no backend")
+h.done()
