@@ -17,8 +17,8 @@ import harness as h
 
 ROUNDS = int(sys.argv[1]) if len(sys.argv) > 1 else 5
 STIMULI = 1024
-HEADLINE = {"picorv32": 20_000, "vexriscv": 20_000, "gemm": 4000}
-OTHERS = {"rv32": 20_000, "serv": 20_000, "sha256": 20_000, "counter": 100_000}
+HEADLINE = {"picorv32": 10_000, "vexriscv": 10_000, "gemm": 2000}
+OTHERS = {"rv32": 10_000, "serv": 10_000, "sha256": 10_000, "counter": 50_000}
 ARCHS = h.usable("cpu")
 
 
@@ -77,9 +77,9 @@ def against_verilator():
 def threads():
     header("Two threads over one", "Design", "Cycles", "Speedup")
     for design, cycles in HEADLINE.items():
-        work = (design, "--stimuli", STIMULI, "--cycles", 2 * cycles)
+        work = (design, "--stimuli", STIMULI, "--cycles", 4 * cycles)
         one, two = take_turns(work, [("--threads", 1), ("--threads", 2)], 2 * ROUNDS + 1)
-        row(design, 2 * cycles, spread(ratios(one, two)))
+        row(design, 4 * cycles, spread(ratios(one, two)))
 
 
 def starts():

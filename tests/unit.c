@@ -89,8 +89,8 @@ static void test_operations(void)
 static Builder small_module(Netlist *netlist, const char *name)
 {
     Module *module = add_module(netlist, name);
-    PUSH(module->arena, module->inputs, (Port){"x", 8});
-    PUSH(module->arena, module->outputs, (Port){"y", 8});
+    PUSH(module->arena, module->inputs, (Port){.name = "x", .width = 8});
+    PUSH(module->arena, module->outputs, (Port){.name = "y", .width = 8});
     return build_start(module, NULL);
 }
 

@@ -20,7 +20,7 @@ static const char *port_list(Arena *arena, Ports ports, const char *prefix)
     Buffer list = {.arena = arena};
     const uint32_t *first = first_words(arena, ports);
     for (uint32_t i = 0; i < ports.count; i++)
-        append(&list, " DO(%s%u, %u)", prefix, i, first[i]);
+        append(&list, " DO(%s%u, %u, %d)", prefix, i, first[i], ports.at[i].resets_when_low);
     return buffer_text(&list);
 }
 
@@ -31,7 +31,7 @@ static bool translate(Arena *arena, const Design *design, const char *program, c
     ADD_WORDS(arena, &command.words, program, "--cc", "-O3", "--x-assign", "0", "--x-initial", "0",
               "--noassert", "--no-timing", "--relative-includes", "--no-MMD", "-Wno-fatal",
               "-Wno-lint", "-Wno-style", "--prefix", "Vmodel", "--top-module", WRAPPER_MODULE,
-              "--exe", "driver.cpp", "-o", "../" PROGRAM_FILE, "--Mdir",
+              "--exe", "driver.cpp", "-o", path_in(arena, "..", PROGRAM_FILE), "--Mdir",
               path_in(arena, folder, "objects"));
     if (!design->system_verilog)
         ADD_WORDS(arena, &command.words, "--default-language", "1364-2005");

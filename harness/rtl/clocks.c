@@ -7,6 +7,7 @@
 
 /* What a value depends on, through logic. */
 enum { ON_CLOCK = 1, ON_STATE = 2 };
+enum { RESET_DEPTH = 8 };
 
 typedef struct {
     const Module *module;
@@ -75,11 +76,28 @@ static bool check_dependences(Clocks *c, Ref ref, Error *error)
     return true;
 }
 
+/* Follows an asynchronous reset back through gates to the inputs that cause it. */
+static void note_polarity(const Clocks *c, Ref ref, bool inverted, uint32_t depth)
+{
+    const Node *node = &c->nodes[ref];
+    if (node->op == OP_INPUT && inverted)
+        c->module->inputs.at[node->imm].resets_when_low = true;
+    if (node->op == OP_EQ && c->nodes[node->arg[1]].op == OP_CONST)
+        inverted ^= !c->nodes[node->arg[1]].span.high;
+    else if (node->op != OP_NOT && node->op != OP_AND && node->op != OP_OR &&
+             node->op != OP_SLICE && node->op != OP_CONCAT)
+        return;
+    for (uint32_t i = 0; depth && i < node->count; i++)
+        note_polarity(c, node->arg[i], inverted ^ (node->op == OP_NOT), depth - 1);
+}
+
 static Ref drop_clock(Builder *b, Ref old, Node node, void *context)
 {
     const Clocks *c = context;
-    if (node.op == OP_ASYNC)
+    if (node.op == OP_ASYNC) {
+        note_polarity(c, c->nodes[old].arg[0], false, RESET_DEPTH);
         return NONE;
+    }
     if (node.op == OP_INPUT && node.imm == c->clock)
         return number(b, 1, 0); /* Outputs are sampled while it is low. */
     if (node.op == OP_INPUT)

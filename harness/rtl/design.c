@@ -29,6 +29,7 @@ static void archive_ports(Archive *archive, Ports *ports)
     for (uint32_t i = 0; i < ports->count; i++) {
         archive_text(archive, &ports->at[i].name);
         ARCHIVE(archive, ports->at[i].width);
+        ARCHIVE(archive, ports->at[i].resets_when_low);
     }
 }
 
@@ -145,10 +146,10 @@ static bool unchanged_since(Strings files, struct timespec start, Error *error)
 
 static Ports copy_ports(Arena *arena, Ports ports)
 {
-    Ports copy = {0};
+    ports.at = arena_copy(arena, ports.at, ports.count, sizeof(Port));
     for (uint32_t i = 0; i < ports.count; i++)
-        PUSH(arena, copy, (Port){format(arena, "%s", ports.at[i].name), ports.at[i].width});
-    return copy;
+        ports.at[i].name = format(arena, "%s", ports.at[i].name);
+    return (Ports){ports.at, ports.count, 0};
 }
 
 static bool elaborate_and_import(Arena *arena, Elaboration *run, Netlist *netlist, Error *error)

@@ -72,11 +72,11 @@ static void emit_value(Emitter *e, Ref ref)
     const char *name = OPS[node->op].name;
     declare(e, ref);
     if (node->op == OP_READ) {
+        const Ref args[] = {node->arg[node->count - 1], node->arg[READ_ADDRESS]};
         append(&e->out, "w_%s(%u", e->plan->is_written[node->imm] ? "read" : "lookup",
                e->plan->first_row[node->imm]);
         append(&e->out, "%s", node->count > READ_ENABLE ? "" : ", b_const(1)");
-        operands(e, true, (const Ref[]){node->arg[node->count - 1], node->arg[READ_ADDRESS]},
-                 node->count);
+        operands(e, true, args, node->count > READ_ENABLE ? 2 : 1);
     } else if (OPS[node->op].shape == SHAPE_SHIFT && last->op == OP_CONST &&
                e->nodes[node->arg[0]].op != OP_CONST) {
         append(&e->out, "w_%si(v%u, %u);\n", name, node->arg[0], last->bits[0]);

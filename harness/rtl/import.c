@@ -338,7 +338,7 @@ static bool import_instance(Importer *im, const Object *cell, const char *type)
     Numbers args = {0};
     for (uint32_t i = 0; i < cell->connections.count; i++) {
         const Field *pin = &cell->connections.at[i];
-        Port port = {kept_text(im, pin->name), pin->bits.count};
+        Port port = {.name = kept_text(im, pin->name), .width = pin->bits.count};
         if (port.width && pin->direction == DIRECTION_OUTPUT) {
             PUSH(m->arena, pins.outputs, port);
             drive_port(im, cell, pin->name, source(b, OP_RESULT, port.width, m->results++));
@@ -434,7 +434,8 @@ static bool import_ports(Importer *im, bool inputs)
             effect(b, OP_OUTPUT, ports->count, REFS(value_of(im, bits.at, bits.count)));
         else if (!note_driver(im, bits, source(b, OP_INPUT, bits.count, ports->count)))
             return false;
-        PUSH(b->module->arena, *ports, (Port){kept_text(im, port->name), bits.count});
+        PUSH(b->module->arena, *ports,
+             (Port){.name = kept_text(im, port->name), .width = bits.count});
     }
     return true;
 }

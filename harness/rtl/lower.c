@@ -145,7 +145,7 @@ static Ref lower_parity(Lowerer *l, Ref old)
     return with_number(b, OP_TEST, sum, 1);
 }
 
-/* Word `i` of a node whose words are independent of each other. */
+/* Word `i` of a node whose words are independent of each other. `x` is its first operand. */
 static Ref lower_word(Lowerer *l, const Node *node, uint32_t i, const Ref *x)
 {
     Builder *b = &l->b;
@@ -170,12 +170,11 @@ static Ref lower_word(Lowerer *l, const Node *node, uint32_t i, const Ref *x)
         return i <= last ? x[i] : with_number(b, OP_SAR, x[last], WORD_BITS - 1);
     }
     case OP_NOT:
-        return unary(b, OP_NOT, l->parts[node->arg[0]][i]);
+        return unary(b, OP_NOT, x[i]);
     case OP_MUX:
-        return mux(b, l->parts[node->arg[0]][0], l->parts[node->arg[1]][i],
-                   l->parts[node->arg[2]][i]);
+        return mux(b, x[0], l->parts[node->arg[1]][i], l->parts[node->arg[2]][i]);
     default:
-        return binary(b, node->op, l->parts[node->arg[0]][i], l->parts[node->arg[1]][i]);
+        return binary(b, node->op, x[i], l->parts[node->arg[1]][i]);
     }
 }
 
@@ -187,7 +186,7 @@ static const Ref *lower_to_words(Lowerer *l, const Node *node)
     Padding padding = op == OP_SAR || op == OP_DIVS || op == OP_MODS || op == OP_SEXT ? SIGN
                       : op_is(op, IS_UPWARD)                                          ? JUNK
                                                                                       : ZEROS;
-    const Ref *x = NULL;
+    const Ref *x = l->parts[node->count ? node->arg[0] : NONE];
     switch (op) {
     case OP_ADD:
     case OP_SUB:
@@ -231,7 +230,7 @@ static Ref lower_to_bit(Lowerer *l, const Node *node)
 {
     Builder *b = &l->b;
     if (op_is(node->op, IS_BITWISE))
-        return lower_word(l, node, 0, NULL);
+        return lower_word(l, node, 0, l->parts[node->arg[0]]);
     switch (node->op) {
     case OP_CONST:
         return constant(b, 1, node->bits);

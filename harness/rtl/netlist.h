@@ -51,6 +51,7 @@ typedef struct {
 typedef struct {
     const char *name;
     uint32_t width;
+    bool resets_when_low; /* an input that is an asynchronous reset, active at 0 */
 } Port;
 typedef LIST(Port) Ports;
 

@@ -89,10 +89,10 @@ typedef struct {
 
 typedef struct {
     const char *name; /* in dumps, and after `w_` or `b_` in kernels */
-    uint8_t operands;
+    uint32_t operands;
     Shape shape;
-    uint8_t flags;
-    uint8_t cost;                  /* roughly, in vector instructions */
+    uint32_t flags;
+    uint32_t cost;                 /* roughly, in vector instructions */
     void (*compute)(const Call *); /* NULL unless the result depends on the operands alone */
 } OpInfo;
 
