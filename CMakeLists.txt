@@ -28,7 +28,7 @@ endif()
 
 # Text that the program writes out and compiles at run time.
 file(GLOB EMBEDDED RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS
-  harness/*/*.in harness/rtl/stimulus.h harness/run/job.h
+  harness/*/*.in harness/rtl/stimulus.h harness/rtl/waveform.h harness/run/job.h
   backends/*/*.in backends/cpu/preludes/* backends/peer/attach.h backends/icarus/driver.c)
 add_custom_command(
   OUTPUT embedded.c
@@ -54,6 +54,12 @@ file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/cyclebench")
 foreach(data designs workloads)
   file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${data}" "${PROJECT_BINARY_DIR}/share/cyclebench/${data}" SYMBOLIC)
 endforeach()
+
+configure_file(tools/yosys.py share/cyclebench/yosys COPYONLY)
+# `./setup` unpacks pyosys in build/; other build folders inside it share that copy.
+if(NOT EXISTS "${PROJECT_BINARY_DIR}/share/cyclebench/pyosys" AND IS_DIRECTORY "${PROJECT_SOURCE_DIR}/build/share/cyclebench/pyosys")
+  file(CREATE_LINK "${PROJECT_SOURCE_DIR}/build/share/cyclebench/pyosys" "${PROJECT_BINARY_DIR}/share/cyclebench/pyosys" SYMBOLIC)
+endif()
 
 enable_testing()
 add_subdirectory(tests)

@@ -23,22 +23,16 @@ rejects_body("a missing include", "nowhere.vh", '`include "nowhere.vh"')
 rejects_body("a missing image", "no.hex", 'reg r [0:1]; initial $readmemh("no.hex", r);')
 rejects_body("an undefined macro", "NOPE", "assign w = `NOPE;")
 rejects_body("a block of two clocks", "edge", "always @(posedge a, posedge b) y <= !y;")
-rejects_body("a hierarchical name", "'u.x' is a hierarchical name", "always @* y = u.x;")
+rejects_body("an unknown hierarchical name", "'u.x'", "always @* y = u.x;")
 rejects_body("two drivers", "more than one driver", "assign w = a & b, w = a | b; always @* y = w;")
 rejects_body("a loop", "loop", "assign w = !w & a; always @* y = w;")
-rejects_body("a latch", "'y' is a latch", "always @* if (a) y = b;")
-rejects_body("a falling edge", "falling", "always @(negedge clk) y <= a;")
-rejects_body("a gated clock", "gated", "assign w = clk & a; always @(posedge w) y <= b;")
-rejects_body("the clock as data", "as data", "always @(posedge clk) y <= clk;")
+rejects_body("a loop names its signals", "'w'", "assign w = !w & a; always @* y = w;")
+rejects_body("an open latch that feeds itself", "never settle", "always @* if (a) y = !y;")
+rejects_body("a gate of two unknowns", "--clock", "assign w = a & b; always @(posedge w) y <= !y;")
 rejects_body(
-    "two clocks",
-    "several clocks",
-    "reg r; always @(posedge a) r <= b; always @(posedge clk) y <= r;",
-)
-rejects_body(
-    "an inner asynchronous reset",
-    "generated inside",
-    "reg r; always @(posedge clk) r <= a; always @(posedge clk, posedge r) if (r) y <= 0; else y <= b;",
+    "a z in a register",
+    "cannot hold z",
+    "reg r; always @(posedge clk) r <= a ? b : 1'bz; assign w = r, w = a ? 1'bz : b; always @* y = w;",
 )
 rejects_body("an assertion", "assertions", "always @(posedge clk) begin assert(a); y <= b; end")
 rejects_body("$finish", "$finish", "always @(posedge clk) begin y <= a; if (b) $finish; end")
@@ -49,7 +43,6 @@ rejects_body(
 )
 rejects_body("a value past the limit", "limit is 65536", "always @* y = ^{70000{a}};")
 rejects_body("a product past the limit", "4096 bits", "always @* y = ^({5000{a}} * {5000{b}});")
-rejects("an inout port", 2, "inout", "module m(input a,\ninout p, output y);\nendmodule\n")
 rejects("no endmodule", 2, "syntax error", "module m(input a, output y);\nassign y = a;\n")
 rejects("no outputs", 2, "no outputs", "// a bench\nmodule m; reg a; endmodule\n")
 TWO = "module s(input a, output y); assign y = a; endmodule\nmodule t(input a, output y);\n"
@@ -69,7 +62,10 @@ for name, message, *args in [
     ("an unknown input", "no input 'date'; did you mean 'data'", "run", GOOD, "--drive", "date=1"),
     ("an unknown reset", "no input 'rst'", "run", GOOD, "--reset", "rst"),
     ("an unknown clock", "no input 'clk'", "run", GOOD, "--clock", "clk"),
-    ("a driven clock", "is the clock", "run", "counter", "--drive", "clk=1"),
+    ("a driven clock", "is a clock", "run", "counter", "--drive", "clk=1"),
+    ("a period with a unit", "no unit", "run", "counter", "--clock", "clk:10ns"),
+    ("a clock too fast", "fastest first", "run", "counter", "--clock=clk:999", "--clock=load:1"),
+    ("a long pattern", "round", "run", "counter", "--clock=clk:100", "--clock=load:100.001"),
     ("a wide value", "4-bit input 'data' is too wide", "run", GOOD, "--drive", "data=16"),
     ("a wide reset", "wider than one bit", "run", GOOD, "--reset", "data"),
     ("an unknown option", "did you mean 'stimuli'", "run", GOOD, "--stimulus", "3"),

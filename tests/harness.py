@@ -18,6 +18,7 @@ import tempfile
 
 ROOT = pathlib.Path(__file__).resolve().parent.parent
 PROGRAM = str(pathlib.Path(os.environ.get("CYCLEBENCH", ROOT / "build/cyclebench")).resolve())
+CURRENT_YOSYS = pathlib.Path(PROGRAM).parent / "share/cyclebench/yosys"
 TMP = pathlib.Path(tempfile.mkdtemp(prefix="cyclebench-test-")).resolve()
 atexit.register(shutil.rmtree, TMP, ignore_errors=True)
 os.environ.setdefault("CYCLEBENCH_CACHE", str(ROOT / "build/test-cache"))

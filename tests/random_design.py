@@ -5,7 +5,8 @@ A module grows one statement at a time. Combinational logic reads only earlier s
 are no loops; registers and memories are declared first and written last, so there is feedback.
 Operands lean towards what an optimiser rewrites: corner constants, repeated expressions, shared
 conditions and widths at word boundaries. The top module `top` has `clk`, an active-high `rst`,
-and data inputs that expect uniform random bits.
+and data inputs that expect uniform random bits. One design in three also has `clk2`, with falling
+edges, gated and divided clocks, inner resets and latches; `options` gives the flags to run it with.
 
 Where IEEE 1364 gives x and cyclebench gives 0, the operation has a wire of its own, with a guarded
 form under `ifdef __ICARUS__ and the raw form otherwise. Once uninitialised state is zeroed,
@@ -58,7 +59,7 @@ class Signal:
 class Module(random.Random):
     """One module under construction. Expression methods take `limit`, the widest result allowed."""
 
-    def __init__(self, seed: int, name: str, children: list["Module"]) -> None:
+    def __init__(self, seed: int, name: str, children: list["Module"], domains: bool) -> None:
         super().__init__(seed)
         self.name, self.children, self.top = name, children, name == "top"
         self.lines: list[str] = []
@@ -72,6 +73,11 @@ class Module(random.Random):
         self.inputs = [self.signal("i", width) for width in (self.randint(8, 40), 1, 1)]
         self.inputs += [self.signal("i", elastic=not self.top) for _ in range(self.randint(2, 5))]
         self.signals += self.inputs
+        self.domains = domains
+        self.edges = ["posedge clk"]
+        self.resets = ["rst", "rst", self.inputs[1].name, self.inputs[2].name]
+        if domains:
+            self.edges += ["posedge clk", "negedge clk", "posedge clk2", "negedge clk2"]
 
     # Choices and declarations
 
@@ -437,7 +443,8 @@ class Module(random.Random):
             self.signals.append(replace(reg, name=twin))
 
         def finish() -> None:
-            kind, event = self.randrange(12), "(posedge clk)"
+            kind, edge = self.randrange(12), self.choice(self.edges)
+            event = f"({edge})"
             if kind == 0:
                 body = [f"{reg.name} <= {self.choice((start, reg.name))};"]
             elif kind == 1:
@@ -447,10 +454,10 @@ class Module(random.Random):
             else:
                 body = self.branches(lambda: self.store(reg, "<="), self.randint(0, 2))
             if self.chance(0.55):
-                source = self.choice(("rst", "rst", self.inputs[1].name, self.inputs[2].name))
-                low = source != "rst" and self.chance(0.5)
+                source = self.choice(self.resets)
+                low = source.startswith("i") and self.chance(0.5)
                 if self.chance(0.5):
-                    event = f"(posedge clk or {'negedge' if low else 'posedge'} {source})"
+                    event = f"({edge} or {'negedge' if low else 'posedge'} {source})"
                 value = self.choice((start, self.constant(reg.width)))
                 body = [f"if ({'!' * low}{source}) {reg.name} <= {value};",
                         "else begin", *indent(body), "end"]
@@ -500,7 +507,7 @@ class Module(random.Random):
             ports = [self.branches(lambda: write(0), self.randint(0, 1))]
             ports += [self.branches(write, self.randint(0, 1)) for _ in range(self.randint(0, 2))]
             self.shuffle(ports)
-            self.always("(posedge clk)", [line for port in ports for line in port])
+            self.always(f"({self.choice(self.edges)})", [line for port in ports for line in port])
 
         for _ in range(self.randint(1, 3)):
             at, width = address(), self.choice((word.width, word.width, self.width()))
@@ -511,12 +518,51 @@ class Module(random.Random):
                 reg = self.signal("r", width)
                 enable = f"if ({self.condition()}) " * self.chance(0.5)
                 self.lines.append(f"reg {reg.declaration()};")
-                self.always("(posedge clk)", [f"{enable}{reg.name} <= {data.name};"])
+                edge = self.choice(self.edges)
+                self.always(f"({edge})", [f"{enable}{reg.name} <= {data.name};"])
                 data = reg
             self.signals.append(data)
         return finish
 
     # The whole module
+
+    # Clock domains. Whatever runs after a register has changed reads only registers and inputs:
+    # Verilog leaves open whether logic in between has caught up by then.
+
+    def sampled(self, width: int) -> str:
+        """A register of its own that starts at 0 and keeps changing."""
+        name = self.fresh("r")
+        self.lines.append(f"reg [{width - 1}:0] {name} = 0;")
+        edge = self.choice(self.edges[:5])
+        self.always(f"({edge})", [f"{name} <= {name} ^ {self.bits(width)};"])
+        return name
+
+    def gated_clock(self) -> None:
+        clock, latch, gated = self.choice(("clk", "clk2")), self.fresh("l"), self.fresh("k")
+        self.lines += [f"reg {latch};", f"wire {gated} = {clock} & {latch};"]
+        self.always("*", [f"if (!{clock}) {latch} = {self.bits(1)};"])
+        self.edges.append(f"{self.choice(('posedge', 'negedge'))} {gated}")
+
+    def divided_domain(self) -> None:
+        reg, clock = self.signal("r"), self.sampled(1)
+        data = self.sampled(reg.width)
+        for _ in range(self.randint(0, 2)):
+            faster, clock = clock, self.fresh("k")
+            self.lines.append(f"reg {clock} = 0;")
+            self.always(f"({self.choice(('posedge', 'negedge'))} {faster})", [f"{clock} <= !{clock};"])
+        self.lines.append(f"reg {reg.declaration()} = 0;")
+        self.always(f"(posedge {clock})", [f"{reg.name} <= {reg.name} + {data};"])
+        self.signals.append(reg)
+
+    def inner_reset(self) -> None:
+        self.resets += [self.sampled(1)] * 2
+
+    def latch(self) -> None:
+        latch, enable = self.signal("l"), self.choice((self.sampled(1), self.inputs[1].name))
+        data = self.choice((self.sampled(latch.width), self.inputs[0].name))
+        self.lines.append(f"reg {latch.declaration()};")
+        self.always("*", [f"if ({'!' * self.chance(0.5)}{enable}) {latch.name} = {data};"])
+        self.signals.append(latch)
 
     def observe(self, signal: Signal) -> None:
         width = self.width(signal.width) if self.chance(0.3) else 0
@@ -532,6 +578,8 @@ class Module(random.Random):
         weights = (20, 3, 4, 3, 3, 0.5, 3 * bool(self.children), 2)
         for kind in self.choices(kinds, weights, k=statements):
             kind()
+            if self.domains and self.chance(0.2):
+                self.choice((self.gated_clock, self.divided_domain, self.inner_reset, self.latch))()
         for finish in pending:
             finish()
         inner = self.signals[len(self.inputs):]
@@ -543,10 +591,16 @@ class Module(random.Random):
             self.observe(signal)
         ports = ["input clk", "input rst", *(f"input {s.declaration()}" for s in self.inputs),
                  *(f"output {s.declaration()}" for s in self.outputs)]
+        ports += ["input clk2"] * self.domains
         parameters = (f"#(parameter W = 0, parameter [7:0] K = {self.constant(8)}, "
                       f"parameter P = {self.constant(6)}) ")
         head = f"module {self.name} {'' if self.top else parameters}(\n  " + ",\n  ".join(ports)
         return "\n".join([head, ");", *indent(self.lines), "endmodule\n"])
+
+
+def options(seed: int) -> list[str]:
+    second = f"--clock=clk2:{random.Random(seed).choice((10, 20, 5, 4, 14, 30))}"
+    return ["--top=top", "--reset=rst", "--clock=clk:10", *[second] * (seed % 3 == 2)]
 
 
 def generate(seed: int) -> str:
@@ -555,7 +609,7 @@ def generate(seed: int) -> str:
     modules: list[Module] = []
     texts = [f"// Random design {seed}\n"]
     for name in [f"sub{n}" for n in range(rng.randint(0, 2))] + ["top"]:
-        module = Module(rng.getrandbits(64), name, list(modules))
+        module = Module(rng.getrandbits(64), name, list(modules), name == "top" and seed % 3 == 2)
         texts.append(module.build(rng.randint(18, 36) if module.top else rng.randint(2, 6)))
         modules.append(module)
     return "\n".join(texts)

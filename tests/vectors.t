@@ -30,12 +30,15 @@ for name, content in {
     "quotes and padding": '"A" , "BIG"\n "1" ,\u00a02\n"255","1099511627775"\n10 , 16 \n',
     "a title, comments and empty rows": "Test of a and more\n\n" + CLEAN + ",\n# end\n\n",
     "empty columns around": "".join(f",{line},,\n" for line in CLEAN.split()),
+    "whole numbers from a data frame": "a,big\n1.0,2.0\n255.0,1099511627775.0\n10.0,16.0\n",
     "other notations": "big,a\n0b10,8'd1\n0xFF_FFFF_FFFF,-1\n'h10,0o12\n",
 }.items():
     h.equal(values(content), WANT, name)
 
 for name, message, content in [
     ("a value too wide", "t.csv:3: '256' for the 8-bit input 'a' is too wide", "a\n1\n256\n"),
+    ("a spreadsheet's error", "t.csv:2: '#DIV/0!'", "a,big\n#DIV/0!,2\n"),
+    ("thousands", "t.csv:2: '1.000'", "big\n1.000\n"),
     ("a fraction", "t.csv:2: '1.5'", "a\n1.5\n"),
     ("a decimal comma", "t.csv:2: '1,5'", "a;big\n1,5;2\n"),
     ("an empty cell", "t.csv:2: ''", "a,big\n,2\n"),
@@ -43,7 +46,7 @@ for name, message, content in [
     ("an unknown column", "t.csv:1: no input is called 'bog'; did you mean 'big'", "a,bog\n1,2\n"),
     ("an unknown only column", "t.csv:1: no input is called 'bog'", "bog\n1\n"),
     ("a repeated column", "t.csv:1: 'A' has two columns", "a,A\n1,2\n"),
-    ("a column for the clock", "t.csv:1: 'clk' is the clock", "clk,a\n0,1\n"),
+    ("a column for the clock", "t.csv:1: 'clk' is a clock", "clk,a\n0,1\n"),
     ("no header", "t.csv:1: expected a header", "1,2\n"),
     ("no rows", "t.csv: a table needs", "a\n"),
     ("a binary file", "t.csv:1: this is not text", b"PK\x03\x04\x00\x00"),

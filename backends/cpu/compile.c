@@ -38,7 +38,7 @@ static bool write_sources(const Compilation *c, const char *folder, Error *error
     const Case *run = c->build->c;
     Netlist netlist;
     bool ok = import_design(&run->design, &netlist, error) &&
-              compile(&(Pipeline){.error = error}, &netlist, run->design.clock, run->random);
+              compile(&(Pipeline){.error = error}, &netlist, run->design.clocking, run->random);
     if (ok) {
         Plan plan = {.module = netlist.top};
         schedule(c->arena, &plan);

@@ -7,7 +7,7 @@
 
 static Job *job;
 static Lane lane;
-static uint64_t cycle;
+static uint64_t cycle, now;
 static uint32_t *words;
 static s_vpi_vecval *vector;
 
@@ -59,7 +59,7 @@ static void clear_scope(vpiHandle scope)
     for_each(vpiInternalScope, scope, clear_scope);
 }
 
-static PLI_INT32 start(PLI_BYTE8 *unused) /* NOLINT(readability-non-const-parameter): VPI's type */
+static PLI_INT32 start(PLI_BYTE8 *unused)
 {
     (void)unused;
     s_vpi_vlog_info info;
@@ -77,23 +77,45 @@ static PLI_INT32 start(PLI_BYTE8 *unused) /* NOLINT(readability-non-const-parame
     return 0;
 }
 
+static void give_result(bool result)
+{
+    s_vpi_value value = {.format = vpiIntVal, .value.integer = result};
+    vpi_put_value(vpi_handle(vpiSysTfCall, NULL), &value, NULL, vpiNoDelay);
+}
+
+static void set_argument(s_vpi_vecval *bits)
+{
+    s_vpi_value value = {.format = vpiVectorVal, .value.vector = bits};
+    vpi_put_value(argument(), &value, NULL, vpiNoDelay);
+}
+
 /* A function: whether there is another cycle. */
-static PLI_INT32 put_inputs(PLI_BYTE8 *unused) /* NOLINT(readability-non-const-parameter) */
+static PLI_INT32 put_inputs(PLI_BYTE8 *unused)
 {
     (void)unused;
-    s_vpi_value more = {.format = vpiIntVal, .value.integer = cycle < job->cycles};
-    if (more.value.integer) {
+    give_result(cycle < job->cycles);
+    if (cycle < job->cycles) {
         lane_inputs(&lane, cycle, words, job->inputs);
         for (uint32_t i = 0; i < job->inputs; i++)
             vector[i].aval = (PLI_INT32)words[i];
-        vpi_put_value(argument(), &(s_vpi_value){.format = vpiVectorVal, .value.vector = vector},
-                      NULL, vpiNoDelay);
+        set_argument(vector);
     }
-    vpi_put_value(vpi_handle(vpiSysTfCall, NULL), &more, NULL, vpiNoDelay);
     return 0;
 }
 
-static PLI_INT32 get_outputs(PLI_BYTE8 *unused) /* NOLINT(readability-non-const-parameter) */
+/* A function: whether a clock changes before the cycle ends. */
+static PLI_INT32 put_clocks(PLI_BYTE8 *unused)
+{
+    (void)unused;
+    give_result(now < cycle_start(&job->clocks, cycle));
+    if (now < cycle_start(&job->clocks, cycle)) {
+        now = next_change(&job->clocks, now);
+        set_argument(&(s_vpi_vecval){(PLI_INT32)levels_at(&job->clocks, now), 0});
+    }
+    return 0;
+}
+
+static PLI_INT32 get_outputs(PLI_BYTE8 *unused)
 {
     (void)unused;
     s_vpi_value value = {.format = vpiVectorVal};
@@ -106,14 +128,14 @@ static PLI_INT32 get_outputs(PLI_BYTE8 *unused) /* NOLINT(readability-non-const-
 
 static void register_tasks(void)
 {
-    vpi_register_systf(
-        &(s_vpi_systf_data){.type = vpiSysTask, .tfname = "$cyclebench_start", .calltf = start});
-    vpi_register_systf(&(s_vpi_systf_data){.type = vpiSysFunc,
-                                           .sysfunctype = vpiIntFunc,
-                                           .tfname = "$cyclebench_inputs",
-                                           .calltf = put_inputs});
-    vpi_register_systf(&(s_vpi_systf_data){
-        .type = vpiSysTask, .tfname = "$cyclebench_outputs", .calltf = get_outputs});
+    static s_vpi_systf_data tasks[] = {
+        {.type = vpiSysTask, .tfname = "$cyclebench_start", .calltf = start},
+        {vpiSysFunc, vpiIntFunc, .tfname = "$cyclebench_inputs", .calltf = put_inputs},
+        {vpiSysFunc, vpiIntFunc, .tfname = "$cyclebench_clocks", .calltf = put_clocks},
+        {.type = vpiSysTask, .tfname = "$cyclebench_outputs", .calltf = get_outputs},
+    };
+    for (size_t i = 0; i < sizeof tasks / sizeof *tasks; i++)
+        vpi_register_systf(&tasks[i]);
 }
 
 void (*vlog_startup_routines[])(void) = {register_tasks, NULL};

@@ -21,8 +21,8 @@ static void connect(Buffer *out, Ports ports, const char *prefix)
 {
     const uint32_t *first = first_words(out->arena, ports);
     for (uint32_t i = 0; i < ports.count; i++)
-        append(out, ",\n        .%s%u(%sputs[%u +: %u])", prefix, i, prefix, first[i] * WORD_BITS,
-               ports.at[i].width);
+        append(out, "%s\n        .%s%u(%sputs[%u +: %u])", out->size ? "," : "", prefix, i, prefix,
+               first[i] * WORD_BITS, ports.at[i].width);
 }
 
 static const char *bench_text(Arena *arena, const Case *c)
@@ -30,6 +30,8 @@ static const char *bench_text(Arena *arena, const Case *c)
     Buffer connections = {.arena = arena};
     connect(&connections, c->design.inputs, "in");
     connect(&connections, c->design.outputs, "out");
+    for (uint32_t i = 0; i < c->design.clocking.clocks.count; i++)
+        append(&connections, ",\n        .clock%u(clocks[%u])", i, i);
     return FILL(arena, embedded("backends/icarus/bench.v.in"), "WRAPPER", WRAPPER_MODULE,
                 "CONNECTIONS", buffer_text(&connections), "INPUT_WORDS",
                 format(arena, "%u", c->job.inputs), "OUTPUT_WORDS",

@@ -26,18 +26,30 @@ bool find_tools(Arena *arena, const Tool *tools, size_t count, Strings *paths, E
     return true;
 }
 
-static void wrap_ports(Buffer *declared, Buffer *connected, Ports ports, const char *prefix)
+typedef struct {
+    Buffer declared, pads, connected;
+} Wrapper;
+
+static void wrap_port(Wrapper *w, const char *direction, const char *outer, Port port)
 {
-    for (uint32_t i = 0; i < ports.count; i++) {
-        append(declared, ",\n    %sput wire [%u:0] %s%u", prefix, ports.at[i].width - 1, prefix, i);
-        append(connected, "%s\n        .\\%s (%s%u)", connected->size ? "," : "", ports.at[i].name,
-               prefix, i);
+    append(&w->declared, "%s\n    %s wire [%u:0] %s", w->declared.size ? "," : "", direction,
+           port.width - 1, outer);
+    if (port.is_inout && equal(direction, "output")) {
+        append(&w->pads, "    assign %s = \\pad.%s ;\n", outer, port.name);
+        return;
     }
+    if (port.is_inout) {
+        append(&w->pads, "    wire [%u:0] \\pad.%s ;\n    assign (weak0, weak1) \\pad.%s = %s;\n",
+               port.width - 1, port.name, port.name, outer);
+        outer = format(w->pads.arena, "\\pad.%s ", port.name);
+    }
+    append(&w->connected, "%s\n        .\\%s (%s)", w->connected.size ? "," : "", port.name, outer);
 }
 
 static const char *wrapped_text(Arena *arena, const Design *design, Numbers *open_files)
 {
-    Buffer sources = {.arena = arena}, declared = {.arena = arena}, connected = {.arena = arena};
+    Buffer sources = {.arena = arena};
+    Wrapper w = {{.arena = arena}, {.arena = arena}, {.arena = arena}};
     append(&sources, "%s", defines_text(arena, &design->sources));
     for (uint32_t i = 0; i < design->sources.files.count; i++) {
         const char *path = design->sources.files.at[i];
@@ -46,19 +58,24 @@ static const char *wrapped_text(Arena *arena, const Design *design, Numbers *ope
                            path_name(path));
         append(&sources, "%s", include_text(arena, path));
     }
-    if (design->clock)
-        append(&connected, "\n        .\\%s (clk)", design->clock);
-    wrap_ports(&declared, &connected, design->inputs, "in");
-    wrap_ports(&declared, &connected, design->outputs, "out");
+    for (uint32_t i = 0; i < design->clocking.clocks.count; i++)
+        wrap_port(&w, "input", format(arena, "clock%u", i),
+                  (Port){.name = design->clocking.clocks.at[i].name, .width = 1});
+    for (uint32_t i = 0; i < design->inputs.count; i++)
+        wrap_port(&w, "input", format(arena, "in%u", i), design->inputs.at[i]);
+    for (uint32_t i = 0; i < design->outputs.count; i++)
+        wrap_port(&w, "output", format(arena, "out%u", i), design->outputs.at[i]);
     return FILL(arena, embedded("backends/peer/wrapped.v.in"), "SOURCES", buffer_text(&sources),
-                "WRAPPER", WRAPPER_MODULE, "PORTS", buffer_text(&declared), "INSTANCE",
+                "WRAPPER", WRAPPER_MODULE, "PORTS", buffer_text(&w.declared), "PADS",
+                buffer_text(&w.pads), "INSTANCE",
                 instance_text(arena, &design->sources, design->top), "CONNECTIONS",
-                buffer_text(&connected));
+                buffer_text(&w.connected));
 }
 
 static bool fill(void *context, const char *folder, Error *error)
 {
     static const char *const HEADERS[][2] = {{"harness/rtl/stimulus.h", "rtl/stimulus.h"},
+                                             {"harness/rtl/waveform.h", "rtl/waveform.h"},
                                              {"harness/run/job.h", "run/job.h"},
                                              {"backends/peer/attach.h", "peer/attach.h"}};
     const Filler *f = context;

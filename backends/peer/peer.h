@@ -11,8 +11,8 @@
 bool find_tools(Arena *arena, const Tool *tools, size_t count, Strings *paths, Error *error);
 
 /* Builds in `folder`, which already holds WRAPPED_FILE and the drivers' headers. The wrapper has
- * the ports clk, in0, in1, ... and out0, out1, ... `includes` is the design's -I options. Neither
- * has a character that a tool would expand. */
+ * the ports clockN, inN and outN, each numbered from 0. `includes` is the design's -I options.
+ * Neither has a character that a tool would expand. */
 typedef bool PeerCompile(Arena *arena, const Build *build, const char *folder, Strings includes,
                          Error *error);
 

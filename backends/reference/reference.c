@@ -140,10 +140,10 @@ static bool probe(Arena *arena, Devices *devices, Error *error)
 static bool build(Arena *arena, Build *build, Error *error)
 {
     Netlist *netlist = build->context = NEW(arena, Netlist, 1);
-    const char *clock = build->c->design.clock;
+    Clocking clocking = build->c->design.clocking;
     build->was_cached = false;
     return import_design(&build->c->design, netlist, error) &&
-           flatten(&(Pipeline){.error = error}, netlist, &clock);
+           flatten(&(Pipeline){.error = error}, netlist, &clocking);
 }
 
 static bool run(const Build *build, Job *job, int job_file, uint32_t threads, Error *error)

@@ -45,11 +45,15 @@ static bool compile(Arena *arena, const Build *build, const char *folder, String
 {
     const Strings *tools = build->context;
     const Design *design = &build->c->design;
+    Buffer clocks = {.arena = arena};
+    for (uint32_t i = 0; i < design->clocking.clocks.count; i++)
+        append(&clocks, " DO(%u)", i);
     const char *driver = FILL(
         arena, embedded("backends/verilator/driver.cpp.in"), "INPUTS",
         port_list(arena, design->inputs, "in"), "OUTPUTS", port_list(arena, design->outputs, "out"),
         "INPUT_WORDS", format(arena, "%u", build->c->job.inputs), "OUTPUT_WORDS",
-        format(arena, "%u", build->c->job.outputs), "HAS_CLOCK", design->clock ? "true" : "false");
+        format(arena, "%u", build->c->job.outputs), "CLOCKS", buffer_text(&clocks), "FALL_IS_IDLE",
+        design->clocking.fall_is_idle ? "true" : "false");
     if (!write_text(arena, folder, "driver.cpp", driver, error) ||
         !translate(arena, design, tools->at[TRANSLATOR], folder, includes, error))
         return false;
@@ -71,6 +75,16 @@ static bool probe(Arena *arena, Devices *devices, Error *error)
     return find_tools(arena, TOOLS, COUNT_OF(TOOLS), &(Strings){0}, error);
 }
 
+static bool supports(const Case *c, Error *error)
+{
+    for (uint32_t i = 0; i < c->design.inputs.count; i++)
+        if (c->design.inputs.at[i].is_inout)
+            return unavailable(error,
+                               "Verilator cannot drive the inout port '%s' weakly; use icarus",
+                               c->design.inputs.at[i].name);
+    return true;
+}
+
 static bool build(Arena *arena, Build *build, Error *error)
 {
     Strings *tools = build->context = NEW(arena, Strings, 1);
@@ -88,4 +102,4 @@ static bool run(const Build *build, Job *job, int job_file, uint32_t threads, Er
     return ok;
 }
 
-const Backend VERILATOR = {"verilator", probe, NULL, build, run, NULL};
+const Backend VERILATOR = {"verilator", probe, supports, build, run, NULL};

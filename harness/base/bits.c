@@ -92,6 +92,9 @@ static const char *parse_digits(Word *bits, uint32_t width, const char *text, ui
     memset(bits, 0, words_for(width) * sizeof *bits);
     bool overflow = false;
     for (; *text; text++) {
+        /* Data frames write 7 as 7.0. Three zeros could be thousands. */
+        if (radix == 10 && (strcmp(text, ".0") == 0 || strcmp(text, ".00") == 0))
+            break;
         if (*text == '_')
             continue;
         int c = tolower((unsigned char)*text);

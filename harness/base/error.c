@@ -27,7 +27,7 @@ static void describe(Error *out, Where where, const char *label, const char *fmt
 
 void error_set(Error *error, Status status, Where where, const char *fmt, ...)
 {
-    Error message = {.status = status}; /* An argument may be the old text. */
+    Error message = {.status = status, .where = where}; /* An argument may be the old text. */
     va_list args;
     va_start(args, fmt);
     describe(&message, where, "", fmt, args);

@@ -7,17 +7,18 @@
 /* The program's exit statuses. */
 typedef enum { STATUS_OK, STATUS_MISMATCH, STATUS_BAD_INPUT, STATUS_UNAVAILABLE } Status;
 
-typedef struct {
-    Status status;
-    char text[4096];
-} Error;
-
 /* A place in the user's input. Line 0 is the whole file; no file is the command line. */
 typedef struct {
     const char *file;
     uint32_t line;
 } Where;
 #define NOWHERE ((Where){0})
+
+typedef struct {
+    Status status;
+    char text[4096]; /* whole, with the place in front */
+    Where where;     /* its file may be gone by the time the text is printed */
+} Error;
 
 /* The path without the current folder in front, as messages show it. */
 const char *short_path(const char *path);

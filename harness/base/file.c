@@ -39,6 +39,12 @@ const char *path_real(Arena *arena, const char *path)
     return realpath(path, real) ? format(arena, "%s", real) : NULL;
 }
 
+bool has_extension(const char *path, const char *extension)
+{
+    const char *dot = strrchr(path_name(path), '.');
+    return dot && strcasecmp(dot + 1, extension) == 0;
+}
+
 bool is_file(const char *path)
 {
     struct stat info;

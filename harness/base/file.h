@@ -13,6 +13,8 @@ const char *path_folder(Arena *arena, const char *path);
 const char *path_name(const char *path);
 /* The absolute path without links, or NULL if nothing is there. */
 const char *path_real(Arena *arena, const char *path);
+/* In any letter case. */
+bool has_extension(const char *path, const char *extension);
 bool is_file(const char *path);
 bool is_folder(const char *path);
 

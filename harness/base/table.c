@@ -57,7 +57,9 @@ static Strings split_row(Table *table, char separator)
     Strings cells = {0};
     uint32_t filled = 0;
     const char *text = skip_blanks(buffer_text(&table->lines.line), separator);
-    while (*text && (cells.count || *text != '#')) {
+    /* Without the space it could be a spreadsheet's #DIV/0!, which must not drop a row. */
+    bool is_comment = after(text, "# ") || equal(text, "#");
+    while (*text && !is_comment) {
         Buffer cell = {.arena = &table->row};
         text = read_cell(&cell, text, separator);
         PUSH(&table->row, cells, buffer_text(&cell));

@@ -1,6 +1,6 @@
 /* Reads a table a row at a time, as editors and spreadsheets save it. Cells are divided by commas,
  * semicolons, tabs, bars or spaces, as the header shows, and may be quoted. Empty rows, rows that
- * start with `#` and a title above the header are passed over. */
+ * start with `# ` and a title above the header are passed over. */
 #ifndef BASE_TABLE_H
 #define BASE_TABLE_H
 

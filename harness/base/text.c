@@ -102,6 +102,12 @@ uint32_t find_string(Strings strings, const char *text)
     return i;
 }
 
+void add_once(Arena *arena, Strings *strings, const char *text)
+{
+    if (find_string(*strings, text) == strings->count)
+        PUSH(arena, *strings, text);
+}
+
 /* Leading zeros are skipped, so that 09 comes before 10 and 2 before 10. */
 static int natural_order(const void *left, const void *right)
 {

@@ -27,6 +27,7 @@ Strings split(Arena *arena, const char *text, const char *separators);
 const char *join(Arena *arena, Strings strings, const char *separator);
 /* The position of `text` among `strings`, or their count. */
 uint32_t find_string(Strings strings, const char *text);
+void add_once(Arena *arena, Strings *strings, const char *text);
 /* Sorts with runs of digits in numeric order. */
 void sort_strings(Strings strings);
 

@@ -164,7 +164,7 @@ static bool parse_option(Parser *p, Token token)
 
 static bool parse_operand(Parser *p, Token token)
 {
-    if (ends_with(token.text, ".cfg"))
+    if (has_extension(token.text, "cfg"))
         return bad_input(p->error, ((Where){token.text, 0}),
                          "network designs are not supported yet");
     if (p->depth || !names_design(p->arena, token.text))

@@ -83,7 +83,7 @@ static bool dispatch(Arena *arena, const char *program, Strings words, Error *er
 int main(int argc, char **argv)
 {
     Arena arena = {0};
-    Error error = {STATUS_BAD_INPUT, ""};
+    Error error = {.status = STATUS_BAD_INPUT};
     bool ok =
         argc > 1 && dispatch(&arena, argv[0],
                              (Strings){(const char **)argv + 1, (uint32_t)argc - 1, 0}, &error);

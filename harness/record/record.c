@@ -81,7 +81,16 @@ static void put_case(const Writer *w, const Case *c)
     put_text(w, "name", c->name);
     put_text(w, "kind", "rtl");
     put_text(w, "top", c->design.top);
-    put_text(w, "clock", c->design.clock);
+    put_string(w, "clocks");
+    yajl_gen_array_open(w->json);
+    for (const Clock *clock = c->design.clocking.clocks.at;
+         clock < c->design.clocking.clocks.at + c->design.clocking.clocks.count; clock++) {
+        yajl_gen_map_open(w->json);
+        put_text(w, "name", clock->name);
+        put_number(w, "period", format(w->arena, "%.10g", (double)clock->period / PERIOD_SCALE));
+        yajl_gen_map_close(w->json);
+    }
+    yajl_gen_array_close(w->json);
     put_bindings(w, "parameters", c->design.sources.parameters);
     put_bindings(w, "defines", c->design.sources.defines);
     put_text(w, "frontend", c->design.yosys_version);

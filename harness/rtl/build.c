@@ -182,6 +182,11 @@ Ref source(Builder *b, Op op, uint32_t width, uint32_t imm)
     return apply(b, op, width, imm, NULL, 0);
 }
 
+Ref read_row(Builder *b, uint32_t memory, Ref address)
+{
+    return apply(b, OP_READ, b->module->memories.at[memory].width, memory, &address, 1);
+}
+
 Ref effect(Builder *b, Op op, uint32_t imm, const Ref *args, uint32_t count)
 {
     return apply(b, op, 0, imm, args, count);

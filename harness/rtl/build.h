@@ -13,9 +13,9 @@ typedef Ref Rule(Builder *b, const Node *node);
 struct Builder {
     Module *module; /* its tables are current; its graph is the old one until build_finish() */
     Graph graph;
-    Rule *const *rules; /* ends with NULL */
-    const Where *where; /* for new nodes */
-    Arena scratch;      /* lasts until build_finish() */
+    Rule *const *rules;  /* ends with NULL */
+    const Origin *where; /* for new nodes */
+    Arena scratch;       /* lasts until build_finish() */
     Ref *shared;
     uint32_t shared_size;
 };
@@ -45,6 +45,7 @@ Ref constant(Builder *b, uint32_t width, const Word *bits);
 Ref number(Builder *b, uint32_t width, uint64_t value);
 Ref ones(Builder *b, uint32_t width);
 Ref source(Builder *b, Op op, uint32_t width, uint32_t imm);
+Ref read_row(Builder *b, uint32_t memory, Ref address);
 Ref effect(Builder *b, Op op, uint32_t imm, const Ref *args, uint32_t count);
 
 /* A value to be named now and given later, by drive(). Undriven, it is zero. */

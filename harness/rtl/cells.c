@@ -170,7 +170,7 @@ static bool has_operands(const Cell *cell, const Kind *kind)
 
 Ref build_cell(Builder *b, const Cell *cell, Error *error)
 {
-    Where where = b->where ? *b->where : NOWHERE;
+    Where where = origin_where(b->where);
     for (const Kind *kind = KINDS; kind < KINDS + COUNT_OF(KINDS); kind++) {
         if (!equal(kind->type, cell->type) || !has_operands(cell, kind))
             continue;

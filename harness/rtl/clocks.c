@@ -1,152 +1,161 @@
-/* Clocks. Everything downstream knows one event, the end of a cycle, so this pass proves that the
- * design needs no other and refuses it if it does.
+/* Finds the clocks among a flat module's inputs, where the user has named none.
  *
- * An asynchronous reset is already plain logic: it overrides the register's output as well as its
- * next value. That is exact as long as the reset changes only when the inputs do. */
-#include "rtl/passes.h"
+ * An input that clocks something with at most inverters in between is a clock. Where a clock pin
+ * has gates in front and none of those inputs, the structure cannot tell clock from enable, so the
+ * names decide. */
+#include "rtl/events.h"
 
-/* What a value depends on, through logic. */
-enum { ON_CLOCK = 1, ON_STATE = 2 };
+#include <string.h>
+
 enum { RESET_DEPTH = 8 };
 
 typedef struct {
-    const Module *module;
+    Arena *arena;
+    Module *module;
     const Node *nodes;
-    uint32_t clock; /* an index among the inputs, or their count */
-    uint8_t *depends;
-} Clocks;
+    bool *is_clock; /* by input */
+    bool *seen;     /* by node */
+} Finder;
 
-static bool is_clocked(const Node *node)
+static Ref clock_pin(const Node *node)
 {
-    return node->op == OP_NEXT || node->op == OP_WRITE;
+    if (node->op == OP_NEXT && node->count > NEXT_CLOCK)
+        return node->arg[NEXT_CLOCK];
+    return node->op == OP_WRITE ? node->arg[WRITE_CLOCK] : NONE;
 }
 
-static const Node *clock_of(const Clocks *c, const Node *node)
+/* The operand that a node merely passes on or inverts, or NONE. Yosys writes `!x` as x == 0. */
+static Ref only_source(const Finder *f, const Node *node)
 {
-    return &c->nodes[node->arg[node->count - 1]];
+    bool is_test = node->op == OP_EQ && f->nodes[node->arg[1]].op == OP_CONST;
+    return (node->op == OP_NOT || is_test) && f->nodes[node->arg[0]].width == 1 ? node->arg[0]
+                                                                                : NONE;
 }
 
-static const char *subject(const Module *m, const Node *node)
+static bool looks_like_clock(const char *name)
 {
-    return node->op == OP_WRITE ? m->memories.at[node->imm].name : m->registers.at[node->imm].name;
+    bool says_clock =
+        strcasestr(name, "clk") || strcasestr(name, "clock") || strcasecmp(name, "ck") == 0;
+    static const char *const OTHERS[] = {"en", "sel", "gate", "div", "stop", "off"};
+    for (size_t i = 0; i < COUNT_OF(OTHERS); i++)
+        says_clock = says_clock && !strcasestr(name, OTHERS[i]);
+    return says_clock;
 }
 
-static bool check_clock(Clocks *c, const Node *node, Error *error)
+/* The one-bit inputs that reach `pin` through logic. Says whether state does too. */
+static Numbers inputs_behind(const Finder *f, Ref pin, bool *has_state)
 {
-    const Node *clock = clock_of(c, node);
-    const Port *inputs = c->module->inputs.at;
-    const char *name = subject(c->module, node);
-    if (clock->op == OP_CONST)
+    Numbers found = {0}, visited = {0};
+    PUSH(f->arena, visited, pin);
+    for (uint32_t i = 0; i < visited.count; i++) {
+        const Node *node = &f->nodes[visited.at[i]];
+        *has_state |= node->op == OP_REG;
+        if (node->op == OP_INPUT && node->width == 1)
+            PUSH(f->arena, found, node->imm);
+        for (uint32_t j = 0; j < node->count; j++) {
+            if (!f->seen[node->arg[j]])
+                PUSH(f->arena, visited, node->arg[j]);
+            f->seen[node->arg[j]] = true;
+        }
+    }
+    for (uint32_t i = 0; i < visited.count; i++)
+        f->seen[visited.at[i]] = false;
+    return found;
+}
+
+static bool choose_behind_gates(const Finder *f, const Node *user, Ref pin, Error *error)
+{
+    bool has_state = false, has_clock = false;
+    Numbers inputs = inputs_behind(f, pin, &has_state);
+    Strings names = {0};
+    for (uint32_t i = 0; i < inputs.count; i++) {
+        PUSH(f->arena, names, f->module->inputs.at[inputs.at[i]].name);
+        f->is_clock[inputs.at[i]] |= looks_like_clock(names.at[i]);
+        has_clock |= f->is_clock[inputs.at[i]];
+    }
+    if (has_clock || has_state || user->op == OP_ASYNC)
         return true;
-    if (clock->op == OP_NOT && c->nodes[clock->arg[0]].op == OP_INPUT)
-        return bad_input(error, node_where(node),
-                         "'%s' changes on a falling clock edge, which is not supported yet", name);
-    if (clock->op != OP_INPUT)
-        return bad_input(error, node_where(node),
-                         "the clock of '%s' is not a one-bit input of the top module; derived and "
-                         "gated clocks are not supported yet",
-                         name);
-    if (c->clock == c->module->inputs.count)
-        c->clock = clock->imm;
-    return clock->imm == c->clock ||
-           bad_input(error, node_where(node),
-                     "'%s' is clocked by '%s', but the clock is '%s'; several clocks are not "
-                     "supported yet",
-                     name, inputs[clock->imm].name, inputs[c->clock].name);
+    return inputs.count == 0 || bad_input(error, node_where(user),
+                                          "any of %s could be the clock here; name it with --clock",
+                                          join(f->arena, names, ", "));
 }
 
-static bool check_dependences(Clocks *c, Ref ref, Error *error)
+static bool guess_clocks(const Finder *f, Clocks *clocks, Error *error)
 {
-    const Node *node = &c->nodes[ref];
-    uint8_t depends = node->op == OP_REG || node->op == OP_READ       ? ON_STATE
-                      : node->op == OP_INPUT && node->imm == c->clock ? ON_CLOCK
-                                                                      : 0;
-    for (uint32_t i = 0; i < node->count - is_clocked(node); i++)
-        depends |= c->depends[node->arg[i]];
-    c->depends[ref] = depends;
-    if ((is_clocked(node) || node->op == OP_ASYNC) && depends & ON_CLOCK)
-        return bad_input(error, node_where(node),
-                         "'%s' takes the clock as data, which is not supported yet",
-                         subject(c->module, node));
-    if (node->op == OP_ASYNC && depends & ON_STATE)
-        return bad_input(error, node_where(node),
-                         "the asynchronous reset of '%s' is generated inside the design, which is "
-                         "not supported yet",
-                         subject(c->module, node));
+    const Module *m = f->module;
+    const Ref *next_node = register_nodes(f->arena, m, OP_NEXT);
+    bool *is_done = NEW(f->arena, bool, m->graph.nodes.count);
+    EACH_NODE (ref, &m->graph) {
+        Ref pin = clock_pin(&f->nodes[ref]);
+        while (pin != NONE && only_source(f, &f->nodes[pin]) != NONE)
+            pin = only_source(f, &f->nodes[pin]);
+        if (f->nodes[pin].op == OP_INPUT)
+            f->is_clock[f->nodes[pin].imm] = true;
+    }
+    EACH_NODE (ref, &m->graph) {
+        const Node *node = &f->nodes[ref];
+        bool is_latch = node->op == OP_ASYNC && clock_pin(&f->nodes[next_node[node->imm]]) == NONE;
+        Ref pin = is_latch ? node->arg[ASYNC_ACTIVE] : clock_pin(node);
+        if (pin != NONE && !is_done[pin] && !choose_behind_gates(f, node, pin, error))
+            return false;
+        is_done[pin] = true;
+    }
+    for (uint32_t i = 0; i < m->inputs.count; i++)
+        if (f->is_clock[i])
+            PUSH(m->arena, *clocks, (Clock){m->inputs.at[i].name, DEFAULT_PERIOD, NOWHERE});
     return true;
 }
 
 /* Follows an asynchronous reset back through gates to the inputs that cause it. */
-static void note_polarity(const Clocks *c, Ref ref, bool inverted, uint32_t depth)
+static void note_polarity(const Finder *f, Ref ref, bool inverted, uint32_t depth)
 {
-    const Node *node = &c->nodes[ref];
+    const Node *node = &f->nodes[ref];
     if (node->op == OP_INPUT && inverted)
-        c->module->inputs.at[node->imm].resets_when_low = true;
-    if (node->op == OP_EQ && c->nodes[node->arg[1]].op == OP_CONST)
-        inverted ^= !c->nodes[node->arg[1]].span.high;
-    else if (node->op != OP_NOT && node->op != OP_AND && node->op != OP_OR &&
-             node->op != OP_SLICE && node->op != OP_CONCAT)
+        f->module->inputs.at[node->imm].resets_when_low = true;
+    if (node->op == OP_EQ && f->nodes[node->arg[1]].op == OP_CONST)
+        inverted ^= !f->nodes[node->arg[1]].span.high;
+    else if (!op_is(node->op, IS_BITWISE) && node->op != OP_SLICE && node->op != OP_CONCAT)
         return;
     for (uint32_t i = 0; depth && i < node->count; i++)
-        note_polarity(c, node->arg[i], inverted ^ (node->op == OP_NOT), depth - 1);
+        note_polarity(f, node->arg[i], inverted ^ (node->op == OP_NOT), depth - 1);
 }
 
-static Ref drop_clock(Builder *b, Ref old, Node node, void *context)
+bool find_clocks(Arena *arena, Module *module, Clocks *clocks, Numbers *inputs, Error *error)
 {
-    const Clocks *c = context;
-    if (node.op == OP_ASYNC) {
-        note_polarity(c, c->nodes[old].arg[0], false, RESET_DEPTH);
-        return NONE;
-    }
-    if (node.op == OP_INPUT && node.imm == c->clock)
-        return number(b, 1, 0); /* Outputs are sampled while it is low. */
-    if (node.op == OP_INPUT)
-        node.imm -= node.imm > c->clock;
-    if (is_clocked(&node) && clock_of(c, &c->nodes[old])->op == OP_CONST) {
-        if (node.op == OP_WRITE)
-            return NONE;
-        Ref held = source(b, OP_REG, width_of(b, node.arg[NEXT_VALUE]), node.imm);
-        return effect(b, OP_NEXT, node.imm, &held, 1);
-    }
-    node.count -= is_clocked(&node);
-    return build(b, node);
-}
+    Finder f = {arena, module, module->graph.nodes.at, NEW(arena, bool, module->inputs.count),
+                NEW(arena, bool, module->graph.nodes.count)};
+    EACH_NODE (ref, &module->graph)
+        if (f.nodes[ref].op == OP_ASYNC)
+            note_polarity(&f, f.nodes[ref].arg[ASYNC_ACTIVE], false, RESET_DEPTH);
+    *clocks = (Clocks){arena_copy(module->arena, clocks->at, clocks->count, sizeof(Clock)),
+                       clocks->count, 0};
+    if (!clocks->count && !guess_clocks(&f, clocks, error))
+        return false;
+    if (clocks->count > MOST_CLOCKS)
+        return bad_input(error, clocks->at[0].where, "there are %u clocks; the limit is %d",
+                         clocks->count, MOST_CLOCKS);
 
-static bool check_all(Arena *arena, Clocks *c, const char *named, Error *error)
-{
-    const Module *m = c->module;
-    if (named) {
-        Strings names = port_names(arena, m->inputs);
-        c->clock = find_string(names, named);
-        if (c->clock == names.count)
-            return bad_input(error, NOWHERE, "--clock: %s has no input '%s'%s", m->name, named,
-                             suggest(arena, named, names));
-        if (m->inputs.at[c->clock].width != 1)
-            return bad_input(error, NOWHERE, "--clock: '%s' is wider than one bit", named);
+    Strings names = port_names(arena, module->inputs);
+    for (uint32_t i = 0; i < clocks->count; i++) {
+        Clock *clock = &clocks->at[i];
+        uint32_t input = find_string(names, clock->name);
+        if (input == names.count)
+            return bad_input(error, clock->where, "%s has no input '%s' to be a clock%s",
+                             module->name, clock->name, suggest(arena, clock->name, names));
+        if (module->inputs.at[input].width != 1)
+            return bad_input(error, clock->where, "the clock '%s' is wider than one bit",
+                             clock->name);
+        if (!clock->period)
+            clock->period = i ? clocks->at[0].period : DEFAULT_PERIOD;
+        PUSH(arena, *inputs, input);
     }
-    EACH_NODE (ref, &m->graph)
-        if (is_clocked(&c->nodes[ref]) && !check_clock(c, &c->nodes[ref], error))
-            return false;
-    EACH_NODE (ref, &m->graph)
-        if (!check_dependences(c, ref, error))
-            return false;
     return true;
 }
 
-bool resolve_clocks(Module *module, const char **clock, Error *error)
+Strings clock_names(Arena *arena, Clocks clocks)
 {
-    Arena arena = {0};
-    Clocks c = {module, module->graph.nodes.at, module->inputs.count,
-                NEW(&arena, uint8_t, module->graph.nodes.count)};
-    bool ok = check_all(&arena, &c, *clock, error);
-    if (ok)
-        rewrite(module, NULL, drop_clock, &c);
-    if (ok && c.clock < module->inputs.count) {
-        *clock = module->inputs.at[c.clock].name;
-        module->inputs.count--;
-        for (uint32_t i = c.clock; i < module->inputs.count; i++)
-            module->inputs.at[i] = module->inputs.at[i + 1];
-    }
-    arena_free(&arena);
-    return ok;
+    Strings names = {0};
+    for (uint32_t i = 0; i < clocks.count; i++)
+        PUSH(arena, names, clocks.at[i].name);
+    return names;
 }

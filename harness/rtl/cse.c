@@ -40,9 +40,7 @@ void share_duplicates(Module *module)
             continue;
         const Register *reg = &module->registers.at[node->imm];
         Buffer key = {.arena = &arena};
-        append(&key, "%u %u %s @%u", reg->handle, reg->width,
-               bits_text(&arena, reg->init, reg->width),
-               node->count > NEXT_CLOCK ? node->arg[NEXT_CLOCK] : NONE);
+        append(&key, "%u %u %s", reg->handle, reg->width, bits_text(&arena, reg->init, reg->width));
         describe(&key, module, node->imm, node->arg[NEXT_VALUE], MUX_DEPTH);
         if (!map_get(&seen, key.bytes, &first[node->imm]))
             map_put(&arena, &seen, key.bytes, first[node->imm] = node->imm);

@@ -17,7 +17,7 @@
 typedef struct {
     Arena *arena;
     Design *design;
-    const char *yosys;
+    Yosyses yosyses;
     Strings watched;
     Key watched_key;
     Bindings warnings;
@@ -30,6 +30,7 @@ static void archive_ports(Archive *archive, Ports *ports)
         archive_text(archive, &ports->at[i].name);
         ARCHIVE(archive, ports->at[i].width);
         ARCHIVE(archive, ports->at[i].resets_when_low);
+        ARCHIVE(archive, ports->at[i].is_inout);
     }
 }
 
@@ -37,7 +38,12 @@ static void archive_facts(Archive *archive, Opener *o)
 {
     Design *design = o->design;
     archive_text(archive, &design->top);
-    archive_text(archive, &design->clock);
+    ARCHIVE_COUNT(archive, design->clocking.clocks);
+    for (uint32_t i = 0; i < design->clocking.clocks.count; i++) {
+        archive_text(archive, &design->clocking.clocks.at[i].name);
+        ARCHIVE(archive, design->clocking.clocks.at[i].period);
+    }
+    ARCHIVE(archive, design->clocking.fall_is_idle);
     archive_ports(archive, &design->inputs);
     archive_ports(archive, &design->outputs);
     archive_text(archive, &design->yosys_version);
@@ -59,12 +65,6 @@ static Key key_of_files(Strings paths)
     for (uint32_t i = 0; i < paths.count; i++)
         key_file(&key, paths.at[i]);
     return key;
-}
-
-static void add_once(Arena *arena, Strings *strings, const char *text)
-{
-    if (find_string(*strings, text) == strings->count)
-        PUSH(arena, *strings, text);
 }
 
 /* Each relative name by which the design may have asked for a file, with the file as its value. */
@@ -152,12 +152,6 @@ static Ports copy_ports(Arena *arena, Ports ports)
     return (Ports){ports.at, ports.count, 0};
 }
 
-static bool elaborate_and_import(Arena *arena, Elaboration *run, Netlist *netlist, Error *error)
-{
-    return elaborate(arena, run, error) &&
-           import_netlist(path_in(arena, run->folder, NETLIST_FILE), netlist, error);
-}
-
 static bool fill(void *context, const char *folder, Error *error)
 {
     Opener *o = context;
@@ -167,24 +161,31 @@ static bool fill(void *context, const char *folder, Error *error)
     clock_gettime(CLOCK_REALTIME, &start);
     design->was_cached = false;
 
-    Elaboration run = {o->yosys, &design->sources, design->sources.top, folder, false, {0}, {0}};
+    Elaboration run = {.sources = &design->sources,
+
+                       .folder = folder};
     Netlist netlist = {0};
-    bool ok = elaborate_and_import(arena, &run, &netlist, error);
-    if (ok && !run.top && design->sources.parameters.count) {
-        run.top = format(arena, "%s", netlist.top->name);
-        netlist_free(&netlist);
-        ok = elaborate_and_import(arena, &run, &netlist, error);
-    }
-    const char *clock = design->sources.clock;
-    ok = ok && flatten(&(Pipeline){.error = error}, &netlist, &clock);
+    Clocking clocking = {.clocks = design->sources.clocks};
+    bool ok = read_sources(arena, &run, o->yosyses, &netlist, error) &&
+              flatten(&(Pipeline){.error = error}, &netlist, &clocking);
     if (ok) {
         design->top = format(arena, "%s", netlist.top->name);
-        design->clock = clock ? format(arena, "%s", clock) : NULL;
+        design->clocking = (Clocking){.fall_is_idle = clocking.fall_is_idle};
+        for (uint32_t i = 0; i < clocking.clocks.count; i++)
+            PUSH(arena, design->clocking.clocks,
+                 (Clock){format(arena, "%s", clocking.clocks.at[i].name),
+                         clocking.clocks.at[i].period, NOWHERE});
         design->inputs = copy_ports(arena, netlist.top->inputs);
         design->outputs = copy_ports(arena, netlist.top->outputs);
-        design->yosys_version = tool_version(arena, o->yosys, "-V");
-        design->system_verilog = run.system_verilog;
+        design->yosys_version = tool_version(arena, run.program, "-V");
+        design->system_verilog = run.reader != READ_VERILOG;
         o->warnings = run.warnings;
+        if (netlist.first_print.file)
+            PUSH(arena, o->warnings,
+                 (Binding){
+                     NULL,
+                     "$display is not supported yet, and prints nothing",
+                     {format(arena, "%s", netlist.first_print.file), netlist.first_print.line}});
         o->watched = (Strings){0};
     }
     netlist_free(&netlist);
@@ -205,27 +206,31 @@ static void key_bindings(Key *key, Bindings bindings)
     key_text(key, NULL);
 }
 
-static Key key_of_sources(const Sources *sources, const char *yosys)
+static Key key_of_sources(const Sources *sources, Yosyses yosyses)
 {
     Key key = key_start(), contents = key_of_files(sources->files);
-    key_tool(&key, yosys);
+    key_tool(&key, yosyses.installed);
+    key_tool(&key, yosyses.current);
     key_strings(&key, sources->files);
     key_bytes(&key, &contents, sizeof contents);
     key_strings(&key, sources->include_folders);
     key_bindings(&key, sources->defines);
     key_bindings(&key, sources->parameters);
     key_text(&key, sources->top);
-    key_text(&key, sources->clock);
+    for (uint32_t i = 0; i < sources->clocks.count; i++) {
+        key_text(&key, sources->clocks.at[i].name);
+        key_bytes(&key, &sources->clocks.at[i].period, sizeof(uint32_t));
+    }
     return key;
 }
 
 bool open_design(Arena *arena, const Sources *sources, Design *design, Error *error)
 {
     *design = (Design){.sources = *sources, .was_cached = true};
-    Opener o = {.arena = arena, .design = design, .yosys = find_tool(arena, YOSYS, error)};
-    if (!o.yosys)
+    Opener o = {.arena = arena, .design = design};
+    if (!find_yosys(arena, &o.yosyses, error))
         return false;
-    design->key = key_of_sources(sources, o.yosys);
+    design->key = key_of_sources(sources, o.yosyses);
     for (bool is_current = false; !is_current;) {
         Archive archive;
         design->entry = cache_entry(arena, "designs", design->key, fill, &o, error);
@@ -245,7 +250,8 @@ bool open_design(Arena *arena, const Sources *sources, Design *design, Error *er
 bool import_design(const Design *design, Netlist *netlist, Error *error)
 {
     Arena arena = {0};
-    bool ok = import_netlist(path_in(&arena, design->entry, NETLIST_FILE), netlist, error);
+    bool ok = import_netlist(path_in(&arena, design->entry, NETLIST_FILE), netlist,
+                             &(Remedy){REMEDY_NONE}, error);
     arena_free(&arena);
     return ok;
 }

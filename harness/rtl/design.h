@@ -13,8 +13,9 @@ typedef struct {
     const char *entry;
     bool was_cached;
 
-    const char *top, *clock; /* no clock if nothing is clocked */
-    Ports inputs, outputs;   /* the clock is not among them */
+    const char *top;
+    Clocking clocking;
+    Ports inputs, outputs; /* the clocks are not among them */
     const char *yosys_version;
     bool system_verilog;
     /* Under the entry: a folder from which the relative names of included files and memory images

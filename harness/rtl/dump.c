@@ -56,8 +56,9 @@ void dump_module(Buffer *out, const Module *module)
             const Register *reg = &module->registers.at[node->imm];
             append(out, " from %s", bits_text(out->arena, reg->init, reg->width));
         }
-        if (node->where && node->where->file)
-            append(out, "  ; %s:%u", path_name(node->where->file), node->where->line);
+        Where where = node_where(node);
+        if (where.file)
+            append(out, "  ; %s:%u", path_name(where.file), where.line);
         append(out, "\n");
     }
 }

@@ -7,23 +7,29 @@
 /* The module around the user's top, through which Yosys and the peers get its parameters. */
 #define WRAPPER_MODULE "cyclebench_wrapper"
 
+/* Yosys before 0.45 orders a register's set and reset by their values, not as they are written. */
+enum { FIRST_WITH_RESET_PRIORITY = 45 };
+
+/* After a failure: what another run of Yosys could do about it. */
+typedef enum { REMEDY_NONE, REMEDY_FLATTEN, REMEDY_NEWER_YOSYS } Remedy;
+
 /* The top is the module inside the wrapper or, without one, the only module that nothing
  * instantiates. Call netlist_free() whatever the result. */
-bool import_netlist(const char *path, Netlist *netlist, Error *error);
+bool import_netlist(const char *path, Netlist *netlist, Remedy *remedy, Error *error);
 
 /* The parts of the importer share the rest. */
 
 /* An instance as the file gives it, before its module may have been read. */
 typedef struct {
     const char *type;
-    const Where *where;
+    const Origin *where;
     Ports inputs, outputs; /* the connected ones, in the order of their operands and results */
 } Pins;
 
 typedef struct {
     Module *module;
     const char *key; /* as instances name it */
-    const Where *where;
+    const Origin *where;
     bool is_blackbox;
     LIST(Pins) pins; /* by instance */
 } Unlinked;

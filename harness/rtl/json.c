@@ -18,13 +18,14 @@ typedef struct {
     void *context;
     Error *error;
     uint32_t depth; /* of maps */
-    bool in_modules;
+    bool in_modules, in_creator;
+    uint32_t release;
     JsonModule module;
     const char *section, *key;
     Object *object;
     Field *field; /* takes the next values, unless NULL */
     bool is_direction, in_array;
-} Reader;
+} Parser;
 
 const Field *find_field(Fields fields, const char *name)
 {
@@ -46,7 +47,20 @@ Numbers field_bits(Fields fields, const char *name)
     return field ? field->bits : (Numbers){0};
 }
 
-static Field *named_field(Reader *r, Fields *fields, const char *name)
+Word *text_bits(Arena *arena, const char *text, uint32_t width)
+{
+    Word *bits = NEW(arena, Word, words_for(width));
+    for (uint32_t i = 0, length = (uint32_t)strlen(text); i < MIN(length, width); i++)
+        bits_set(bits, i, text[length - 1 - i] == '1');
+    return bits;
+}
+
+bool is_instance(const char *type)
+{
+    return (type[0] != '$' && !equal(type, BUFFER_MODULE)) || after(type, "$paramod");
+}
+
+static Field *named_field(Parser *r, Fields *fields, const char *name)
 {
     const Field *known = find_field(*fields, name);
     if (known)
@@ -55,7 +69,7 @@ static Field *named_field(Reader *r, Fields *fields, const char *name)
     return &fields->at[fields->count - 1];
 }
 
-static void enter_section(Reader *r, const char *name)
+static void enter_section(Parser *r, const char *name)
 {
     JsonModule *m = &r->module;
     Objects *objects = equal(r->section, "ports")      ? &m->ports
@@ -74,9 +88,10 @@ static void enter_section(Reader *r, const char *name)
 
 static int on_key(void *context, const unsigned char *bytes, size_t length)
 {
-    Reader *r = context;
+    Parser *r = context;
     const char *name = substring(&r->module.arena, (const char *)bytes, length);
     r->field = NULL;
+    r->in_creator = r->depth == IN_ROOT && equal(name, "creator");
     if (r->depth == IN_ROOT)
         r->in_modules = equal(name, "modules");
     if (!r->in_modules)
@@ -103,12 +118,18 @@ static int on_key(void *context, const unsigned char *bytes, size_t length)
 
 static int on_string(void *context, const unsigned char *bytes, size_t length)
 {
-    Reader *r = context;
+    Parser *r = context;
     if (r->field && r->in_array) {
+        int digit = length == 1 ? bytes[0] : 'x';
         PUSH(&r->module.arena, r->field->bits,
-             length == 1 && bytes[0] == '0'   ? BIT_0
-             : length == 1 && bytes[0] == '1' ? BIT_1
-                                              : BIT_X);
+             digit == '0'   ? BIT_0
+             : digit == '1' ? BIT_1
+             : digit == 'z' ? BIT_Z
+                            : BIT_X);
+    } else if (r->in_creator) {
+        const char *release =
+            after(substring(&r->module.arena, (const char *)bytes, length), "Yosys 0.");
+        r->release = release ? (uint32_t)strtoul(release, NULL, 10) : UINT32_MAX;
     } else if (r->field) {
         const char *text = r->field->text =
             substring(&r->module.arena, (const char *)bytes, length);
@@ -123,7 +144,7 @@ static int on_string(void *context, const unsigned char *bytes, size_t length)
 /* Yosys writes most numbers as strings of binary digits; the others are made so here. */
 static int on_integer(void *context, long long value)
 {
-    Reader *r = context;
+    Parser *r = context;
     if (r->field && r->in_array) {
         if (value < 0 || value >= MOST_NETS)
             return bad_input(r->error, NOWHERE, "a module has more than %d bits of wire",
@@ -141,7 +162,7 @@ static int on_integer(void *context, long long value)
 
 static int on_map(void *context)
 {
-    Reader *r = context;
+    Parser *r = context;
     r->depth++;
     r->field = NULL;
     return true;
@@ -149,29 +170,31 @@ static int on_map(void *context)
 
 static int on_map_end(void *context)
 {
-    Reader *r = context;
+    Parser *r = context;
     r->field = NULL;
     if (r->depth-- != IN_MODULE || !r->in_modules)
         return true;
     r->module.bit_limit = MAX(r->module.bit_limit, FIRST_NET);
+    r->module.yosys_release = r->release;
     bool ok = r->module.name && r->take(r->context, &r->module, r->error);
     arena_free(&r->module.arena);
-    *r = (Reader){.take = r->take,
+    *r = (Parser){.take = r->take,
                   .context = r->context,
                   .error = r->error,
                   .depth = r->depth,
-                  .in_modules = true};
+                  .in_modules = true,
+                  .release = r->release};
     return ok;
 }
 
 static int on_array(void *context)
 {
-    return ((Reader *)context)->in_array = true;
+    return ((Parser *)context)->in_array = true;
 }
 
 static int on_array_end(void *context)
 {
-    ((Reader *)context)->in_array = false;
+    ((Parser *)context)->in_array = false;
     return true;
 }
 
@@ -208,7 +231,7 @@ bool read_json(const char *path, TakeModule *take, void *context, Error *error)
     FILE *file = fopen(path, "re");
     if (!file)
         return bad_input(error, ((Where){path, 0}), "cannot read: %s", strerror(errno));
-    Reader r = {.take = take, .context = context, .error = error};
+    Parser r = {.take = take, .context = context, .error = error};
     yajl_handle parser = yajl_alloc(&callbacks, NULL, &r);
     yajl_config(parser, yajl_dont_validate_strings, 1);
 

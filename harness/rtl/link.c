@@ -23,11 +23,6 @@ typedef struct {
     uint32_t *results; /* the new `imm` of each old OP_RESULT */
 } Binding;
 
-static Where place(const Where *where)
-{
-    return where ? *where : NOWHERE;
-}
-
 static uint32_t find_port(Ports ports, const char *name)
 {
     uint32_t i = 0;
@@ -58,7 +53,7 @@ static bool check_pins(Linker *l, const Pins *pins, Ports connected, Ports decla
     for (uint32_t i = 0; i < connected.count; i++) {
         uint32_t port = find_port(declared, connected.at[i].name);
         if (port == declared.count || declared.at[port].width != connected.at[i].width)
-            return bad_input(l->error, place(pins->where),
+            return bad_input(l->error, origin_where(pins->where),
                              "the connection '%s' fits no port of the module",
                              connected.at[i].name);
     }
@@ -69,14 +64,14 @@ static bool check_size(Linker *l, const Unlinked *unlinked, Size size)
 {
     const char *name = unlinked->module->name;
     if (size.depth > DEEPEST_HIERARCHY)
-        return bad_input(l->error, place(unlinked->where), "modules are nested more than %d deep",
-                         DEEPEST_HIERARCHY);
+        return bad_input(l->error, origin_where(unlinked->where),
+                         "modules are nested more than %d deep", DEEPEST_HIERARCHY);
     if (size.nodes > MOST_NODES)
-        return bad_input(l->error, place(unlinked->where), "'%s' has more than %d operations", name,
-                         MOST_NODES);
+        return bad_input(l->error, origin_where(unlinked->where),
+                         "'%s' has more than %d operations", name, MOST_NODES);
     return size.memory_words <= MOST_MEMORY_WORDS ||
-           bad_input(l->error, place(unlinked->where), "'%s' has more than %d MiB of memories",
-                     name, MOST_MEMORY_WORDS >> 18);
+           bad_input(l->error, origin_where(unlinked->where),
+                     "'%s' has more than %d MiB of memories", name, MOST_MEMORY_WORDS >> 18);
 }
 
 static bool link_module(Linker *l, uint32_t index, uint32_t level)
@@ -97,8 +92,8 @@ static bool link_module(Linker *l, uint32_t index, uint32_t level)
         const Pins *pins = &unlinked->pins.at[i];
         Instance *instance = &m->instances.at[i];
         if (!map_get(&l->by_key, pins->type, &child) || l->modules[child].is_blackbox)
-            return bad_input(l->error, place(pins->where), "the module '%s' has no definition",
-                             pins->type);
+            return bad_input(l->error, origin_where(pins->where),
+                             "the module '%s' has no definition", pins->type);
         instance->module = l->modules[child].module;
         if (!link_module(l, child, level + 1) ||
             !check_pins(l, pins, pins->inputs, instance->module->inputs) ||
@@ -142,7 +137,7 @@ static bool find_top(Linker *l, uint32_t count, uint32_t *top)
     }
     if (roots.count == 0)
         return bad_input(l->error, NOWHERE, "the sources have no top module");
-    return roots.count == 1 || bad_input(l->error, place(l->modules[*top].where),
+    return roots.count == 1 || bad_input(l->error, origin_where(l->modules[*top].where),
                                          "any of %s could be the top module; name one with --top",
                                          join(&l->arena, roots, ", "));
 }

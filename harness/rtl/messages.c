@@ -137,7 +137,8 @@ static bool report(Message *m, Error *error)
                    : bad_input(error, NOWHERE, "in the values of the parameters: %s", m->text);
     bool is_missing = strstr(m->text, "is not part of the design") && m->names.count >= 2;
     if (is_missing && equal(m->names.at[1], WRAPPER_MODULE))
-        return bad_input(error, NOWHERE, "--top: the sources have no module '%s'", m->names.at[0]);
+        return bad_input(error, m->run->sources->top_where,
+                         "the sources have no module '%s' to be the top", m->names.at[0]);
     place(m);
     if (!m->where.file && !m->names.count)
         m->where = last_process(m);
@@ -178,7 +179,8 @@ bool read_messages(Arena *arena, Elaboration *run, const Command *command, const
     for (uint32_t i = 0; i < lines.count; i++) {
         Message m = {.arena = arena, .run = run, .stubs = stubs};
         if (command->status != 0 && parse(&m, lines.at[i], "ERROR: ")) {
-            if (after(m.text, "Command syntax error") || after(m.text, "No such command"))
+            if (strstr(lines.at[i], "Command syntax error") ||
+                strstr(lines.at[i], "No such command"))
                 return unavailable(error, "%s is too old; install Yosys 0.23 or later",
                                    run->program);
             return report(&m, error);

@@ -101,7 +101,7 @@ static void use_operands(Narrower *n, Ref ref)
         const Node *next = &n->nodes[n->next_node[node->imm]];
         use(n, next->arg[NEXT_VALUE], span.low, span.high);
     } else if (node->op == OP_NEXT) {
-        whole = n->module->registers.at[node->imm].handle ? NEXT_VALUE : NEXT_CLOCK;
+        whole = n->module->registers.at[node->imm].handle ? 0 : node->count;
     } else if (node->op == OP_SLICE) {
         use(n, node->arg[whole++], node->imm + n->used[ref].low, node->imm + span.high);
     } else if (node->op == OP_SEXT) {
@@ -164,7 +164,7 @@ static Ref narrow_operands(Builder *b, Node node)
 static Ref narrow_node(Builder *b, Ref old, Node node, void *context)
 {
     const Narrower *n = context;
-    bool is_state = node.op == OP_REG || node.op == OP_NEXT || node.op == OP_ASYNC;
+    bool is_state = node.op == OP_REG || node.op == OP_NEXT;
     if (is_state && b->module->registers.at[node.imm].handle)
         return build(b, node);
     Span span = kept(n, is_state ? n->reg_node[node.imm] : old);

@@ -48,9 +48,14 @@ Strings port_names(Arena *arena, Ports ports)
     return names;
 }
 
+Where origin_where(const Origin *origin)
+{
+    return origin ? origin->where : NOWHERE;
+}
+
 Where node_where(const Node *node)
 {
-    return node->where ? *node->where : NOWHERE;
+    return origin_where(node->where);
 }
 
 Ref *register_nodes(Arena *arena, const Module *module, Op op)

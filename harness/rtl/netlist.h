@@ -23,6 +23,12 @@ typedef struct {
     uint32_t low, high;
 } Span;
 
+/* Where a node comes from, for messages. */
+typedef struct {
+    Where where;
+    const char *signal; /* that it drives, if that has a name */
+} Origin;
+
 typedef struct {
     Op op;
     uint32_t width; /* 0 for an effect */
@@ -32,11 +38,12 @@ typedef struct {
         const Word *bits; /* OP_CONST */
     };
     Span span;
-    const Where *where;
+    const Origin *where;
 } Node;
 
 enum { MUX_SELECT, MUX_THEN, MUX_ELSE };
 enum { NEXT_VALUE, NEXT_CLOCK };
+enum { ASYNC_ACTIVE, ASYNC_VALUE, ASYNC_SET };
 enum { READ_ADDRESS, READ_ENABLE };
 enum { WRITE_ADDRESS, WRITE_DATA, WRITE_MASK, WRITE_ENABLE, WRITE_CLOCK };
 
@@ -52,6 +59,7 @@ typedef struct {
     const char *name;
     uint32_t width;
     bool resets_when_low; /* an input that is an asynchronous reset, active at 0 */
+    bool is_inout;        /* it is among both the inputs and the outputs */
 } Port;
 typedef LIST(Port) Ports;
 
@@ -95,6 +103,7 @@ typedef struct {
     Arena arena;
     LIST(Module *) modules;
     Module *top;
+    Where first_print; /* a $display that the importer passed over */
 } Netlist;
 
 Module *add_module(Netlist *netlist, const char *name);
@@ -105,6 +114,7 @@ uint32_t port_words(Ports ports);
 /* By port: the first of its words. */
 uint32_t *first_words(Arena *arena, Ports ports);
 Strings port_names(Arena *arena, Ports ports);
+Where origin_where(const Origin *origin);
 Where node_where(const Node *node);
 
 /* The first operand that is data: a mux's select comes before it. */

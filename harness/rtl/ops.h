@@ -17,10 +17,11 @@ typedef enum {
     OP_WIRE,   /* its operand, which may come later: only before sort_module() */
 
     /* Effects. They take place together, at the end of the cycle. */
-    OP_OUTPUT,   /* value */
+    OP_OUTPUT, /* value */
+    /* Clocks and OP_ASYNC are gone after resolve_clocks(). A latch has OP_ASYNC and no clock. */
     OP_NEXT,     /* value [, clock] */
     OP_WRITE,    /* address, data, mask, enable [, clock]; of two, the later node wins */
-    OP_ASYNC,    /* a register's asynchronous reset: only before resolve_clocks() */
+    OP_ASYNC,    /* active, value [, bits set]: what a register takes without its clock */
     OP_INSTANCE, /* a value for each input */
 
     OP_NOT,

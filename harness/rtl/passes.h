@@ -19,18 +19,15 @@ Answer implies(const Node *nodes, const Fact *facts, uint32_t count, Ref questio
 
 /* sort.c: removes wires and puts each node after its operands, or reports a loop. */
 bool sort_module(Module *module, Error *error);
+/* loops.c: for sort_module(). */
+void split_loops(Module *module);
 
 /* inline.c: replaces the instances in `module` by their contents, at every depth, except those
  * that `keep` chooses. With no `keep` the result is flat. */
 typedef bool KeepInstance(const Instance *instance, void *context);
 bool inline_instances(Module *module, KeepInstance *keep, void *context, Error *error);
 
-/* clocks.c: turns a flat module into one whose effects all take place once a cycle. `clock` is
- * the name of the input that the user gave, or NULL; it becomes the one found, or stays NULL if
- * nothing is clocked. That input is removed. */
-bool resolve_clocks(Module *module, const char **clock, Error *error);
-
-/* Each of these keeps every output the same in every cycle. */
+/* Each of these comes after resolve_clocks(), and keeps every output the same in every cycle. */
 void fold_constants(Module *module);
 void share_duplicates(Module *module);
 void remove_dead(Module *module);

@@ -51,8 +51,7 @@ Strings pass_names(Arena *arena)
     const Pass *const lists[] = {OPTIMISE, OPTIMISE_LOWERED, FINISH};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         for (const Pass *pass = lists[i]; pass->name; pass++)
-            if (find_string(names, pass->name) == names.count)
-                PUSH(arena, names, pass->name);
+            add_once(arena, &names, pass->name);
     return names;
 }
 
@@ -94,26 +93,23 @@ static bool run_to_rest(Pipeline *p, Module *module, const Pass *passes)
     return true;
 }
 
-bool flatten(Pipeline *p, Netlist *netlist, const char **clock)
+bool flatten(Pipeline *p, Netlist *netlist, Clocking *clocking)
 {
+    for (uint32_t i = 0; i < netlist->modules.count; i++)
+        if (!finished(p, netlist->modules.at[i], "import"))
+            return false;
     Module *top = netlist->top;
     if (!inline_instances(top, NULL, NULL, p->error))
         return false;
     remove_dead(top);
-    return finished(p, top, "inline") && resolve_clocks(top, clock, p->error) &&
+    return finished(p, top, "inline") && resolve_clocks(top, clocking, p->error) &&
            finished(p, top, "clocks");
 }
 
-bool compile(Pipeline *p, Netlist *netlist, const char *clock, const bool *random)
+bool compile(Pipeline *p, Netlist *netlist, Clocking clocking, const bool *random)
 {
-    /* A module is simplified once, however many instances it has. */
-    for (uint32_t i = 0; i < netlist->modules.count; i++) {
-        Module *module = netlist->modules.at[i];
-        if (!finished(p, module, "import") || !run_once(p, module, OPTIMISE))
-            return false;
-    }
     Module *top = netlist->top;
-    if (!flatten(p, netlist, &clock))
+    if (!flatten(p, netlist, &clocking))
         return false;
     add_testbench(top, random);
     return finished(p, top, "testbench") && run_to_rest(p, top, OPTIMISE) &&

@@ -2,7 +2,7 @@
 #ifndef RTL_PIPELINE_H
 #define RTL_PIPELINE_H
 
-#include "rtl/netlist.h"
+#include "rtl/clocks.h"
 
 typedef struct {
     const char *dump;        /* a pass's name or "all"; NULL for no dumps */
@@ -13,12 +13,12 @@ typedef struct {
 
 Strings pass_names(Arena *arena);
 
-/* Makes the top module flat and gives it one clock, with no optimisation at all. This is what the
- * reference runs. `clock` is as for resolve_clocks(). */
-bool flatten(Pipeline *pipeline, Netlist *netlist, const char **clock);
+/* Makes the top module flat and resolves its clocks, with no optimisation. This is what the
+ * reference runs. */
+bool flatten(Pipeline *pipeline, Netlist *netlist, Clocking *clocking);
 
 /* Takes a netlist as imported to an optimised, lowered top module with its testbench. `random`
- * marks inputs, not counting the clock. */
-bool compile(Pipeline *pipeline, Netlist *netlist, const char *clock, const bool *random);
+ * marks inputs, not counting the clocks. */
+bool compile(Pipeline *pipeline, Netlist *netlist, Clocking clocking, const bool *random);
 
 #endif

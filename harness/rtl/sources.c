@@ -20,8 +20,7 @@ static bool add_path(Arena *arena, Strings *paths, const char *path, Where where
             error, where,
             "Verilog tools cannot open '%s': the path has a quote, a backslash or a line break",
             path);
-    if (find_string(*paths, path) == paths->count)
-        PUSH(arena, *paths, path);
+    add_once(arena, paths, path);
     return true;
 }
 
@@ -34,6 +33,15 @@ bool add_source_file(Arena *arena, Sources *sources, const char *path, Where whe
         return bad_input(error, where, "cannot read %s: %s", short_path(path), cause);
     if (cause)
         return bad_input(error, ((Where){path, 0}), "cannot read: %s", cause);
+    unsigned char start[3] = {0};
+    FILE *file = fopen(path, "rbe");
+    size_t length = file ? fread(start, 1, sizeof start, file) : 0;
+    if (file)
+        fclose(file);
+    if (memchr(start, 0, length) || start[0] >= 0xfe)
+        return bad_input(error, ((Where){path, 1}),
+                         "this is UTF-16 or not text; save the file as UTF-8");
+    sources->needs_slang |= has_extension(path, "sv") || memcmp(start, "\xef\xbb\xbf", 3) == 0;
     /* The file itself may be a link: what it includes lies beside the link. */
     const char *folder = path_real(arena, path_folder(arena, path));
     return add_path(arena, &sources->files, path_in(arena, folder, path_name(path)), where, error);
@@ -141,45 +149,4 @@ const char *instance_text(Arena *arena, const Sources *sources, const char *top)
                sources->parameters.at[i].value);
     append(&text, "%sdut", sources->parameters.count ? ") " : "");
     return text.bytes;
-}
-
-static size_t token_length(const char *text)
-{
-    const char *end = after(text, "/*") ? strstr(text + 2, "*/") : NULL;
-    if (end)
-        return (size_t)(end - text) + 2;
-    if (after(text, "//"))
-        return strcspn(text, "\n");
-    size_t length = 0;
-    while (isalnum((unsigned char)text[length]) || text[length] == '_' || text[length] == '$')
-        length++;
-    return MAX(length, 1);
-}
-
-static bool is_token(const char *text, size_t length, const char *word)
-{
-    return after(text, word) && strlen(word) >= length;
-}
-
-Where locate_word(Arena *arena, Strings files, const char *module, const char *word)
-{
-    for (uint32_t i = 0; i < files.count; i++) {
-        Buffer content = {.arena = arena};
-        Error ignored;
-        read_file(files.at[i], &content, &ignored);
-        Where where = {files.at[i], 1};
-        bool inside = !module, naming = false;
-        for (const char *text = buffer_text(&content), *end; *text; text = end) {
-            size_t length = token_length(text);
-            if (module && naming && is_token(text, length, module))
-                inside = true;
-            if (inside && is_token(text, length, word))
-                return where;
-            if (!isspace((unsigned char)*text))
-                naming = is_token(text, length, "module");
-            for (end = text; end < text + length; end++)
-                where.line += *end == '\n';
-        }
-    }
-    return NOWHERE;
 }

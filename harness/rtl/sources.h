@@ -3,7 +3,7 @@
 #ifndef RTL_SOURCES_H
 #define RTL_SOURCES_H
 
-#include "base/error.h"
+#include "rtl/clocks.h"
 
 typedef struct {
     const char *name, *value;
@@ -14,7 +14,10 @@ typedef LIST(Binding) Bindings;
 typedef struct {
     Strings files, include_folders; /* absolute */
     Bindings defines, parameters;   /* a parameter's value is a Verilog literal */
-    const char *top, *clock;        /* NULL to find them */
+    const char *top;                /* NULL to find it */
+    Where top_where;
+    bool needs_slang; /* a file is .sv, or has a byte-order mark, at which Yosys's parser stops */
+    Clocks clocks;    /* none to find them */
 } Sources;
 
 /* Each refuses what could not be put into Verilog as it is. A later value replaces an earlier. */
@@ -29,8 +32,11 @@ const char *include_text(Arena *arena, const char *path);
 /* An instance of `top` with the parameters, up to its list of connections. */
 const char *instance_text(Arena *arena, const Sources *sources, const char *top);
 
-/* Where `word` first stands outside comments in `files`, after the head of `module` if that is not
- * NULL. For messages that come without a line. */
+/* scan.c: where `word` first stands outside comments in `files`, after the head of `module` if that
+ * is not NULL. For messages that come without a line. */
 Where locate_word(Arena *arena, Strings files, const char *module, const char *word);
+
+/* The sources, and every file that a string in them or in what they include could name. */
+bool find_quoted_files(Arena *arena, const Sources *sources, Strings *found, Error *error);
 
 #endif

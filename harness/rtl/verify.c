@@ -71,7 +71,9 @@ static bool has_own_shape(Verifier *v, const Node *node)
                arg_width(v, node, WRITE_MASK) == arg_width(v, node, WRITE_DATA) &&
                arg_width(v, node, WRITE_ENABLE) == 1;
     case OP_ASYNC:
-        return imm < m->registers.count && arg_width(v, node, 0) == 1;
+        return imm < m->registers.count && node->count > ASYNC_VALUE &&
+               arg_width(v, node, ASYNC_ACTIVE) == 1 &&
+               arg_width(v, node, ASYNC_VALUE) == m->registers.at[imm].width;
     case OP_INSTANCE:
         return fits_instance(v, node);
     case OP_RESULT:

@@ -8,21 +8,33 @@
 
 #define NETLIST_FILE "netlist.json"
 
-extern const Tool YOSYS;
+/* Yosys's own parser in its two modes, and slang. */
+typedef enum { READ_SYSTEM_VERILOG, READ_VERILOG, READ_SLANG } Reader;
 
 typedef struct {
     const char *program;
+    Reader reader;
     const Sources *sources;
     const char *top; /* NULL elaborates every module, without the parameters */
     const char *folder;
+    bool flatten; /* for tristate nets that cross modules */
 
     /* Results. */
-    bool system_verilog;
+
     Strings files_read; /* sources, includes and memory images, as Yosys spelt them */
     Bindings warnings;  /* each a `value` and a place */
 } Elaboration;
 
-/* Leaves NETLIST_FILE in the folder. */
+typedef struct {
+    const char *installed, *current; /* the same, unless ./setup has added a current one */
+} Yosyses;
+
+/* frontend.c: picks the program, the reader and the rest, given the sources and the folder. Call
+ * netlist_free() whatever the result. */
+bool find_yosys(Arena *arena, Yosyses *yosyses, Error *error);
+bool read_sources(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist *netlist, Error *error);
+
+/* yosys.c: one run, which leaves NETLIST_FILE in the folder. */
 bool elaborate(Arena *arena, Elaboration *run, Error *error);
 
 /* messages.c: turns what Yosys printed into warnings, or into an error with a file and a line.

@@ -8,13 +8,16 @@
 static bool find_drives(Arena *arena, const Case *c, const Drive **drives, Error *error)
 {
     const Design *design = &c->design;
-    Strings names = port_names(arena, design->inputs);
+    Strings names = port_names(arena, design->inputs),
+            clocks = clock_names(arena, design->clocking.clocks);
     for (uint32_t i = 0; i < c->settings->drives.count; i++) {
         const Drive *drive = &c->settings->drives.at[i];
         uint32_t port = find_string(names, drive->port);
-        if (design->clock && equal(drive->port, design->clock))
-            return bad_input(error, drive->where,
-                             "'%s' is the clock, which cyclebench drives itself", drive->port);
+        if (find_string(clocks, drive->port) < clocks.count)
+            return bad_input(
+                error, drive->where,
+                "'%s' is a clock; to drive it as data, name the real ones with --clock",
+                drive->port);
         if (port == names.count)
             return bad_input(error, drive->where, "%s has no input '%s'%s", design->top,
                              drive->port, suggest(arena, drive->port, names));
@@ -102,6 +105,7 @@ bool open_case(Arena *arena, const Settings *settings, Case *c, Error *error)
         return false;
     c->frontend_seconds = now_seconds() - start;
     c->name = settings->design_name ? settings->design_name : c->design.top;
+    c->job.clocks = waveform_of(c->design.clocking.clocks);
     c->job.inputs = port_words(c->design.inputs);
     c->job.outputs = port_words(c->design.outputs);
     if (!c->job.outputs)

@@ -28,7 +28,7 @@ static bool is_shipped(Arena *arena, Shelf shelf, const char *name)
 
 static bool is_yaml(const char *path)
 {
-    return ends_with(path, ".yaml") || ends_with(path, ".yml");
+    return has_extension(path, "yaml") || has_extension(path, "yml");
 }
 
 static const char *stem(Arena *arena, const char *path)

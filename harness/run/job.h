@@ -2,11 +2,12 @@
  * threads and peer processes take their work from it alike. Vectors come from, and outputs go to,
  * files that are read and written a window at a time, so memory does not grow with cycles.
  *
- * Peers compile this header too, so it needs only stimulus.h and is valid C++. */
+ * Peers compile this header too, so it needs only others like it and is valid C++. */
 #ifndef RUN_JOB_H
 #define RUN_JOB_H
 
 #include "rtl/stimulus.h"
+#include "rtl/waveform.h"
 
 #include <errno.h>
 #include <stdbool.h>
@@ -37,6 +38,7 @@ typedef struct {
     uint64_t table_rows;  /* for each stimulus; 0 if all share one table */
     uint64_t table_first; /* the stimulus that the file starts with */
     uint64_t claimed, finished, cycles_done;
+    Waveform clocks; /* for the peers: other backends have them in the netlist */
 } Job;
 
 static inline Feed *job_feeds(Job *job)

@@ -5,6 +5,7 @@
 #include "base/file.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 static void *field_of(Settings *settings, const Setting *setting)
@@ -55,6 +56,7 @@ static bool set_top(Arena *arena, Settings *settings, const Setting *setting, Er
 {
     if (!is_plain(setting->value, "_$.:[]<>+-=#"))
         return complain(setting, "cannot be the name of a module", error);
+    settings->sources.top_where = setting->where;
     return set_text(arena, settings, setting, error);
 }
 
@@ -123,27 +125,35 @@ static bool set_any(Arena *arena, Settings *settings, const Setting *setting, Er
     return set_parameter(arena, settings, setting, error);
 }
 
-/* Cuts `:NUMBER` off the end of the value, if it is there. */
-static const char *cut_count(Arena *arena, const Setting *setting, uint64_t least, uint64_t *count,
-                             Error *error)
+/* Cuts `:TAIL` off the end of the value. The tail is NULL if there is none. */
+static const char *cut_tail(Arena *arena, const char *value, const char **tail)
 {
-    const char *colon = strrchr(setting->value, ':');
-    if (!colon)
-        return setting->value;
-    if (!parse_count(arena, setting, trim(arena, colon + 1, strlen(colon + 1)), least, MOST_CYCLES,
-                     count, error))
-        return NULL;
-    return trim(arena, setting->value, (size_t)(colon - setting->value));
+    const char *colon = strrchr(value, ':');
+    *tail = colon ? trim(arena, colon + 1, strlen(colon + 1)) : NULL;
+    return colon ? trim(arena, value, (size_t)(colon - value)) : value;
 }
 
 static bool set_clock(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
-    uint64_t period; /* With one clock, it changes nothing. */
-    const char *name = cut_count(arena, setting, 1, &period, error);
-    if (name && settings->clock_layer == setting->layer && !equal(name, settings->sources.clock))
-        return complain(setting, "is a second clock; several clocks are not supported yet", error);
+    const char *tail, *name = cut_tail(arena, setting->value, &tail);
+    char *end = NULL;
+    double period =
+        tail && !tail[strspn(tail, "0123456789.")] ? strtod(tail, &end) * PERIOD_SCALE : 0;
+    Clock clock = {name, period >= 1 && period <= 1e9 ? (uint32_t)(period + 0.5) : 0,
+                   setting->where};
+    if (tail &&
+        (!clock.period || *end || period - clock.period > 1e-3 || clock.period - period > 1e-3))
+        return complain(
+            setting,
+            "needs a period from 0.001 to 1000000, with no unit and at most three decimals", error);
+    Clocks *clocks = &settings->sources.clocks;
+    if (settings->clock_layer != setting->layer)
+        *clocks = (Clocks){0};
     settings->clock_layer = setting->layer;
-    return (settings->sources.clock = name);
+    if (find_string(clock_names(arena, *clocks), name) < clocks->count)
+        return complain(setting, "is already a clock", error);
+    PUSH(arena, *clocks, clock);
+    return true;
 }
 
 static bool add_drive(Arena *arena, Settings *settings, const Setting *setting, Drive drive)
@@ -162,8 +172,8 @@ static bool add_drive(Arena *arena, Settings *settings, const Setting *setting, 
 static bool set_reset(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
     Drive drive = {.is_reset = true, .reset_cycles = 8};
-    const char *text = cut_count(arena, setting, 0, &drive.reset_cycles, error);
-    if (!text)
+    const char *tail, *text = cut_tail(arena, setting->value, &tail);
+    if (tail && !parse_count(arena, setting, tail, 0, MOST_CYCLES, &drive.reset_cycles, error))
         return false;
     Binding binding = as_binding(arena, text, setting->where);
     drive.port = binding.name, drive.value = strchr(text, '=') ? binding.value : "1";
@@ -204,7 +214,7 @@ const Option OPTIONS[] = {
     {"define",     'D', ALL, "NAME[=TEXT]", "a macro; also +define+NAME=TEXT", set_define, 0},
     {"parameters", 'G', ALL, "NAME=VALUE",  "a parameter of the top module", set_parameter, 0},
     {"set",        0,   ALL, "KEY=VALUE",   "a parameter of the design, or a count of the workload", set_any, 0},
-    {"clock",      0,   ALL, "NAME[:PERIOD]", "the clock input (found from the design)", set_clock, 0},
+    {"clock",      0,   ALL, "NAME[:PERIOD]", "a clock (found from the design); the first defines the cycle", set_clock, 0},
     {"workload",   0,   ALL, "W",           "a catalogue name or a YAML file", set_text, AT(workload_name)},
     {"reset",      0,   ALL, "NAME[=LEVEL][:CYCLES]", "LEVEL (1) in the first CYCLES (8), then its opposite", set_reset, 0},
     {"drive",      0,   ALL, "NAME=VALUE",  "a number, `index` (the stimulus's) or `random` (the default)", set_drive, 0},

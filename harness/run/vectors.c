@@ -3,6 +3,7 @@
 #include "run/case.h"
 
 #include "base/file.h"
+#include "base/process.h"
 #include "base/table.h"
 
 #include <inttypes.h>
@@ -10,7 +11,7 @@
 typedef struct {
     Arena *arena;
     Case *c;
-    Strings names; /* the inputs, then the clock */
+    Strings names; /* the inputs, then the clocks */
     uint32_t *column;
     uint32_t columns;
     FILE *packed;
@@ -25,9 +26,9 @@ static bool take_columns(Packer *p, const Table *table)
     bool same = !p->row || table->columns.count == p->columns;
     for (uint32_t i = 0; i < table->columns.count; i++) {
         uint32_t port = table->columns.at[i];
-        if (port == inputs.count)
+        if (port >= inputs.count)
             return bad_input(p->error, table->lines.where,
-                             "'%s' is the clock; leave it out, and give one row for each cycle",
+                             "'%s' is a clock; leave it out, and give one row for each cycle",
                              p->names.at[port]);
         if (!p->row) {
             p->column[port] = p->c->job.row_words + 1;
@@ -129,8 +130,7 @@ bool load_vectors(Arena *arena, Case *c, uint32_t *column, Error *error)
                 .names = port_names(arena, c->design.inputs),
                 .column = column,
                 .error = error};
-    if (c->design.clock)
-        PUSH(arena, p.names, c->design.clock);
+    add_strings(arena, &p.names, clock_names(arena, c->design.clocking.clocks));
     if (!(p.packed = fdopen(dup(c->job.table_file), "wb")))
         return unavailable(error, "cannot write the vectors to TMPDIR: %s", strerror(errno));
     bool ok = pack_tables(&p, paths);

@@ -1,0 +1,32 @@
+/* Clocks, and the passes that reduce any mix of edges, latches and resets to one event a cycle. */
+#ifndef RTL_CLOCKS_H
+#define RTL_CLOCKS_H
+
+#include "rtl/netlist.h"
+#include "rtl/waveform.h"
+
+/* Periods are in thousandths of whatever unit the user has in mind. */
+enum { PERIOD_SCALE = 1000, DEFAULT_PERIOD = 10 * PERIOD_SCALE };
+
+typedef struct {
+    const char *name;
+    uint32_t period; /* 0 for that of the first */
+    Where where;
+} Clock;
+typedef LIST(Clock) Clocks;
+
+typedef struct {
+    Clocks clocks; /* the first defines the cycle */
+    /* Whether there is at most one clock and its fall changes no state, so that a peer may apply
+     * the fall together with the next inputs. */
+    bool fall_is_idle;
+} Clocking;
+
+/* Turns a flat module into one whose effects all take place once a cycle, with no clock operands,
+ * no OP_ASYNC, and no clocks among its inputs. If `clocking` names no clocks, they are found. */
+bool resolve_clocks(Module *module, Clocking *clocking, Error *error);
+
+Strings clock_names(Arena *arena, Clocks clocks);
+Waveform waveform_of(Clocks clocks);
+
+#endif

@@ -1,0 +1,19 @@
+/* What the parts of resolve_clocks() share. */
+#ifndef RTL_EVENTS_H
+#define RTL_EVENTS_H
+
+#include "rtl/build.h"
+#include "rtl/clocks.h"
+
+/* clocks.c: completes the list, and gives each clock's index among the inputs. */
+bool find_clocks(Arena *arena, Module *module, Clocks *clocks, Numbers *inputs, Error *error);
+
+/* steps.c: a cycle as a fixed series of steps. levels[s * clocks.count + c] is the level of clock c
+ * after step s. Step 0 is where the previous cycle ended, and the first clock falls in the last. */
+typedef struct {
+    Ref *levels;
+    uint32_t count;
+} Steps;
+bool plan_steps(Builder *b, Clocks clocks, Steps *steps, Error *error);
+
+#endif

@@ -1,0 +1,100 @@
+/* Chooses how to read the sources. The installed Yosys comes first, as it keeps the hierarchy; a
+ * current one, with slang, takes `.sv` files and whatever the first cannot. */
+#include "base/file.h"
+#include "base/host.h"
+#include "rtl/import.h"
+#include "rtl/yosys.h"
+
+#include <string.h>
+
+#define GET_CURRENT "run `./setup build`, or set CYCLEBENCH_YOSYS to Yosys 0.67 or later"
+
+bool find_yosys(Arena *arena, Yosyses *yosyses, Error *error)
+{
+    yosyses->installed = find_tool(arena, (Tool){"yosys", "CYCLEBENCH_YOSYS", "yosys"}, error);
+    const char *library = path_in(arena, data_folder(arena, "pyosys"), "pyosys/libyosys.so");
+    yosyses->current = is_file(library) ? data_folder(arena, "yosys") : yosyses->installed;
+    return yosyses->installed;
+}
+
+/* slang turns most z into x, so tristates are left to Yosys's own parser. */
+static bool suits_slang(const Module *top, Error *error)
+{
+    for (uint32_t i = 0; i < top->inputs.count; i++)
+        if (top->inputs.at[i].is_inout)
+            return bad_input(error, NOWHERE,
+                             "slang cannot read the inout port '%s' faithfully, and Yosys's own "
+                             "parser cannot read the design",
+                             top->inputs.at[i].name);
+    return true;
+}
+
+/* Runs one reader, again as long as the last run shows what to change. A failure is final if it
+ * lies in the design as elaborated, so that no other reader would help. */
+static bool try_reader(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist *netlist,
+                       bool *is_final, Error *error)
+{
+    for (run->top = run->sources->top, run->flatten = false;;) {
+        Remedy remedy = REMEDY_NONE;
+        netlist_free(netlist);
+        *is_final = elaborate(arena, run, error);
+        bool ok = *is_final && import_netlist(path_in(arena, run->folder, NETLIST_FILE), netlist,
+                                              &remedy, error);
+        if (run->reader == READ_SLANG) {
+            ok = ok && suits_slang(netlist->top, error);
+            *is_final = false, remedy = REMEDY_NONE;
+        }
+        if (ok && (run->top || !run->sources->parameters.count))
+            return true;
+        if (ok) {
+            run->top = format(arena, "%s", netlist->top->name);
+        } else if (remedy == REMEDY_FLATTEN && !run->flatten) {
+            run->flatten = true;
+        } else if (remedy == REMEDY_NEWER_YOSYS && run->program != yosyses.current) {
+            run->program = yosyses.current;
+        } else {
+            if (remedy == REMEDY_NEWER_YOSYS)
+                unavailable(error, "%s; " GET_CURRENT, error->text);
+            return false;
+        }
+    }
+}
+
+/* A reader that got further into the text has the better message. */
+static bool stops_later(const Error *second, const Error *first)
+{
+    if (!strstr(first->text, "syntax error") || second->status != STATUS_BAD_INPUT)
+        return false;
+    return second->where.line > first->where.line || !second->where.file || !first->where.file ||
+           !equal(path_name(second->where.file), path_name(first->where.file));
+}
+
+bool read_sources(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist *netlist, Error *error)
+{
+    /* Verilog files often hold some SystemVerilog, and older ones use its keywords as names. */
+    static const Reader FOR_V[] = {READ_SYSTEM_VERILOG, READ_VERILOG, READ_SLANG};
+    static const Reader FOR_SV[] = {READ_SLANG, READ_SYSTEM_VERILOG};
+    bool is_sv = run->sources->needs_slang, is_final = false, lacks_slang = false;
+    *netlist = (Netlist){0};
+    error->status = STATUS_OK;
+    for (size_t i = 0; !is_final && i < (is_sv ? COUNT_OF(FOR_SV) : COUNT_OF(FOR_V)); i++) {
+        run->reader = is_sv ? FOR_SV[i] : FOR_V[i];
+        run->program = run->reader == READ_SLANG ? yosyses.current : yosyses.installed;
+        if (run->reader == READ_VERILOG && !strstr(error->text, "syntax error"))
+            continue;
+        Error attempt;
+        if (try_reader(arena, run, yosyses, netlist, &is_final, &attempt))
+            return true;
+        if (attempt.status == STATUS_UNAVAILABLE && run->reader == READ_SLANG)
+            lacks_slang = true;
+        else if (error->status == STATUS_OK || is_final || stops_later(&attempt, error))
+            *error = attempt;
+        is_final |= error->status == STATUS_UNAVAILABLE;
+    }
+    if (lacks_slang && is_sv && !is_final) {
+        size_t length = strlen(error->text);
+        snprintf(error->text + length, sizeof error->text - length,
+                 "\nThis Yosys reads little SystemVerilog: " GET_CURRENT);
+    }
+    return false;
+}

@@ -1,0 +1,141 @@
+/* Takes apart loops that exist only between different bits of a word, such as a carry chain written
+ * as one assignment, or a bus that leaves a module and comes back in another field. Each node on a
+ * loop that works bit by bit becomes a node for each bit; the slice rules later rejoin what they
+ * can. Whatever loop is left after that is real. */
+#include "rtl/passes.h"
+
+typedef struct {
+    Builder b;
+    const Node *nodes;
+    Ref *whole; /* by old node: a wire */
+    Ref **bits; /* by old node: a wire for each bit, if it is taken apart */
+} Splitter;
+
+/* Tarjan's algorithm, with a stack of its own. */
+static bool *find_loops(Arena *arena, const Graph *graph)
+{
+    uint32_t count = graph->nodes.count, visits = 0;
+    uint32_t *order = NEW(arena, uint32_t, count), *low = NEW(arena, uint32_t, count),
+             *next = NEW(arena, uint32_t, count);
+    bool *on_loop = NEW(arena, bool, count), *closed = NEW(arena, bool, count);
+    Numbers path = {0}, open = {0};
+    EACH_NODE (root, graph) {
+        if (!order[root])
+            PUSH(arena, path, root);
+        while (path.count) {
+            Ref ref = path.at[path.count - 1];
+            const Node *node = &graph->nodes.at[ref];
+            if (!order[ref]) {
+                order[ref] = low[ref] = ++visits;
+                PUSH(arena, open, ref);
+            }
+            if (next[ref] < node->count && !order[node->arg[next[ref]]]) {
+                PUSH(arena, path, node->arg[next[ref]]);
+            } else if (next[ref] < node->count) {
+                Ref arg = node->arg[next[ref]++];
+                low[ref] = closed[arg] ? low[ref] : MIN(low[ref], low[arg]);
+            } else {
+                path.count--;
+                bool is_alone = open.count && open.at[open.count - 1] == ref;
+                for (Ref member = NONE; low[ref] == order[ref] && member != ref && open.count;) {
+                    member = open.at[--open.count];
+                    closed[member] = true, on_loop[member] = !is_alone;
+                }
+            }
+        }
+    }
+    return on_loop;
+}
+
+static bool can_split(const Splitter *s, const Node *node)
+{
+    if (OPS[node->op].shape == SHAPE_SHIFT)
+        return s->nodes[node->arg[1]].op == OP_CONST;
+    return op_is(node->op, IS_BITWISE) || node->op == OP_WIRE || node->op == OP_SLICE ||
+           node->op == OP_CONCAT || node->op == OP_SEXT || node->op == OP_ADD || node->op == OP_SUB;
+}
+
+static Ref bit_of(Splitter *s, Ref old, uint32_t i)
+{
+    return s->bits[old] ? s->bits[old][i] : slice(&s->b, s->whole[old], i, 1);
+}
+
+static Ref shifted_bit(Splitter *s, const Node *node, uint32_t i)
+{
+    const Node *amount = &s->nodes[node->arg[1]];
+    uint32_t distance = bits_at_most(amount->bits, amount->width, node->width);
+    if (node->op == OP_SHL)
+        return i >= distance ? bit_of(s, node->arg[0], i - distance) : number(&s->b, 1, 0);
+    if (i + distance < node->width || node->op == OP_SAR)
+        return bit_of(s, node->arg[0], MIN(i + distance, node->width - 1));
+    return number(&s->b, 1, 0);
+}
+
+static void split_sum(Splitter *s, const Node *node, const Ref *bits)
+{
+    Builder *b = &s->b;
+    Ref carry = number(b, 1, node->op == OP_SUB);
+    for (uint32_t i = 0; i < node->width; i++) {
+        Ref x = bit_of(s, node->arg[0], i), y = bit_of(s, node->arg[1], i);
+        Ref differ = binary(b, OP_XOR, x, node->op == OP_SUB ? unary(b, OP_NOT, y) : y);
+        drive(b, bits[i], binary(b, OP_XOR, differ, carry));
+        carry = mux(b, differ, carry, x);
+    }
+}
+
+static Ref split_bit(Splitter *s, const Node *node, uint32_t i)
+{
+    if (OPS[node->op].shape == SHAPE_SHIFT)
+        return shifted_bit(s, node, i);
+    if (!op_is(node->op, IS_BITWISE))
+        return bit_of(s, node->arg[0], MIN(node->imm + i, s->nodes[node->arg[0]].width - 1));
+    Ref args[3];
+    for (uint32_t j = 0; j < node->count; j++)
+        args[j] = bit_of(s, node->arg[j], j < first_data(node) ? 0 : i);
+    return build(&s->b, (Node){.op = node->op, .width = 1, .count = node->count, .arg = args});
+}
+
+static void split_node(Splitter *s, const Node *node, const Ref *bits)
+{
+    if (node->op == OP_ADD || node->op == OP_SUB) {
+        split_sum(s, node, bits);
+    } else if (node->op == OP_CONCAT) {
+        for (uint32_t part = 0; part < node->count; part++)
+            for (uint32_t i = 0; i < s->nodes[node->arg[part]].width; i++)
+                drive(&s->b, *bits++, bit_of(s, node->arg[part], i));
+    } else {
+        for (uint32_t i = 0; i < node->width; i++)
+            drive(&s->b, bits[i], split_bit(s, node, i));
+    }
+}
+
+void split_loops(Module *module)
+{
+    const Graph *old = &module->graph;
+    Splitter s = {.b = build_start(module, NULL), .nodes = old->nodes.at};
+    Builder *b = &s.b;
+    const bool *on_loop = find_loops(&b->scratch, old);
+    s.whole = NEW(&b->scratch, Ref, old->nodes.count);
+    s.bits = NEW(&b->scratch, Ref *, old->nodes.count);
+    EACH_NODE (ref, old) {
+        const Node *node = &s.nodes[ref];
+        b->where = node->where;
+        if (node->width)
+            s.whole[ref] = wire(b, node->width);
+        if (on_loop[ref] && can_split(&s, node))
+            s.bits[ref] = NEW(&b->scratch, Ref, node->width);
+        for (uint32_t i = 0; s.bits[ref] && i < node->width; i++)
+            s.bits[ref][i] = wire(b, 1);
+    }
+    EACH_NODE (ref, old) {
+        Node node = renamed(b, &s.nodes[ref], s.whole);
+        if (s.bits[ref])
+            split_node(&s, &s.nodes[ref], s.bits[ref]);
+        Ref value = s.bits[ref]          ? concat(b, s.bits[ref], node.width)
+                    : node.op == OP_WIRE ? node.arg[0]
+                                         : build(b, node);
+        if (node.width)
+            drive(b, s.whole[ref], value);
+    }
+    build_finish(b);
+}

@@ -1,0 +1,75 @@
+#!/usr/bin/env python3
+"""What only a current Yosys with slang can read, and what is said when there is none."""
+
+import pathlib
+import shutil
+
+import harness as h
+
+h.write("sv dir/step.svh", "`define STEP 1\n")
+h.write("sv dir/rom.hex", "10 20\n")
+SOURCE = h.write(
+    "sv dir/top.sv",
+    """`include "step.svh"
+package types;
+    typedef struct packed { logic [3:0] value; logic row; } request;
+    typedef enum logic [1:0] { EVEN, ODD } phase;
+endpackage
+interface link; logic [3:0] data; modport sender(output data); endinterface
+module source(link.sender out, input [3:0] x); assign out.data = x + `STEP; endmodule
+module top import types::*; #(parameter ADD = 0, parameter NAME = "?")
+    (input clk, input request in, output logic [7:0] y, output [7:0] name);
+    link wires();
+    source u(wires, in.value);
+    phase now;
+    logic [7:0] rom [2];
+    initial $readmemh("rom.hex", rom);
+    always_ff @(posedge clk) now <= now == EVEN ? ODD : EVEN;
+    assign y = rom[in.row] + wires.data + now + ADD, name = NAME;
+endmodule
+""",
+)
+WORK = (SOURCE, "--drive", "in=0b01011", "--cycles", 2)
+h.equal(h.column("y", *WORK), [0x26, 0x27], "packages, structs, enums and interfaces")
+row = h.outputs(*WORK, "-GADD=-2", '-GNAME="$"')[0]
+h.equal((row["y"], row["name"]), (0x24, ord("$")), "parameters")
+h.refuses("an unknown parameter", 2, "'NOPE'", "run", *WORK, "-GNOPE=1")
+h.agrees("against Verilator", SOURCE, "--cycles", 50, "--backend", "verilator")
+h.write("sv dir/step.svh", "`define STEP 2\n")
+h.equal(h.column("y", *WORK)[0], 0x27, "the cache sees a changed include")
+h.write("sv dir/rom.hex", "10 30\n")
+h.equal(h.column("y", *WORK)[0], 0x37, "and a changed image")
+
+INNER = "module s(input [3:0] a); wire [3:0] x = ~a; endmodule\n"
+reaching = h.write(
+    "r.v", INNER + "module m(input [3:0] a, output [3:0] y); s u(a); assign y = u.x; endmodule"
+)
+h.equal(
+    h.column("y", reaching, "--drive", "a=3", "--cycles", 1), [12], "a hierarchical name in a .v"
+)
+bus = "module m(input on, inout y); assign y = on ? 1'b0 : 1'bz; endmodule\n"
+pulled = (h.write("b.sv", bus), "--drive", "y=1", "--reset", "on:1", "--cycles", 2)
+h.equal(h.column("y", *pulled), [0, 1], "a tristate in a .sv")
+ONE = "module m(output y); assign y = 1; endmodule\n"
+marked = h.write("marked.v", ONE.encode("utf-8-sig"))
+h.equal(h.column("y", marked, "--cycles", 1), [1], "a source with a byte-order mark")
+h.refuses(
+    "one in UTF-16", 2, "wide.v:1: this is UTF-16", "run", h.write("wide.v", ONE.encode("utf-16"))
+)
+broken = h.write("bad.sv", "module m(output y);\nassign y = nowhere + ;\nendmodule\n")
+h.refuses("slang's errors have their line", 2, "bad.sv:2: ", "run", broken)
+
+# A copy of the program has no pyosys beside it.
+h.PROGRAM = shutil.copy(h.PROGRAM, h.TMP / "cyclebench")
+version = h.record(h.write("t.v", ONE))["design"]["frontend"]
+if int(version.split(".")[1][:2]) >= 45:
+    h.skip("what an old Yosys says", f"{pathlib.Path(shutil.which('yosys'))} is {version}")
+else:
+    h.refuses("an old Yosys says what to install", 2, "./setup build", "run", SOURCE)
+    both = h.write(
+        "sr.v",
+        "module m(input clk, s, r, output reg y);\nalways @(posedge clk, posedge s, posedge r)\n"
+        "if (r) y <= 0; else if (s) y <= 1; else y <= !y; endmodule\n",
+    )
+    h.refuses("for a set with a reset too", 3, "./setup build", "run", both)
+h.done()
