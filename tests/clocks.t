@@ -86,6 +86,20 @@ CASES = [
         *("--clock", "clk_a:10", "--clock", "clk_b:6"),
     ),
     case("two clocks found, with one period", TWO, BOTH, want=[0, 1, 2]),
+    case(
+        "a gate on a clock whose edges move from cycle to cycle",
+        "input a, clk, output reg [7:0] y = 0",
+        "wire en = y != 5;" + GATE + count("posedge gated"),
+        *("--clock=a:10", "--clock=clk:7"),
+        want=[0, 1, 3, 4, 5, 5],
+    ),
+    case(
+        "logic that reads only initialised registers has a value in cycle 0",
+        "input clk, output reg [3:0] y, z",
+        "reg [3:0] s = 5; always @(posedge clk) s <= s + 1;\n"
+        "always @ (*) if (s[0]) y = s; else y = 0; always @(s) z = ~s;",
+        want=[5, 0, 7],
+    ),
     case("a faster clock", TWO, BOTH, "--clock=a:6", "--clock=b:2", want=[0, 3, 6]),
     case("a slower clock", TWO, BOTH, "--clock=a:2", "--clock=b:8", want=[0, 0, 1, 1, 1, 1, 2]),
     case(

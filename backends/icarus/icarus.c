@@ -7,6 +7,8 @@
 #include "rtl/import.h"
 
 #define PROGRAM_FILE "model.vvp"
+#define DRIVER_FILE "driver.vpi"
+#define STARTED "cyclebench_bench.started"
 
 static const Tool TOOLS[] = {
     {"iverilog", NULL, "iverilog"},
@@ -38,26 +40,81 @@ static const char *bench_text(Arena *arena, const Case *c)
                 format(arena, "%u", c->job.outputs));
 }
 
+static const char *skip_space(const char *text)
+{
+    return text + strspn(text, " \t\r\n");
+}
+
+/* Verilog runs a combinational block only after something has changed, so one that reads only
+ * initialised registers would give x in cycle 0. This makes each run once at the start. */
+static const char *with_first_runs(Arena *arena, const char *text)
+{
+    Buffer out = {.arena = arena};
+    for (const char *found; (found = strstr(text, "always"));) {
+        const char *mark = skip_space(found + strlen("always")), *end = mark, *addition = "";
+        const char *list = *mark == '@' ? skip_space(mark + 1) : "";
+        const char *events = *list == '(' ? trim(arena, list + 1, strcspn(list + 1, ")")) : "edge ";
+        if (*list == '*' || equal(events, "*"))
+            end = strchrnul(list, *list == '*' ? '*' : ')'), end += *end != '\0',
+            addition = " if (" STARTED ") ";
+        else if (!strstr(events, "posedge") && !strstr(events, "negedge") &&
+                 !after(events, "edge "))
+            end = list + 1, addition = STARTED " or ";
+        append_bytes(&out, text, (size_t)(end - text));
+        append(&out, "%s", addition);
+        text = end;
+    }
+    append(&out, "%s", text);
+    return out.bytes;
+}
+
+typedef struct {
+    Arena *arena;
+    const char *builder;
+} DriverBuild;
+
+static bool fill_driver(void *context, const char *folder, Error *error)
+{
+    const DriverBuild *d = context;
+    Command command = {.folder = folder};
+    ADD_WORDS(d->arena, &command.words, d->builder, "-I.", "driver.c");
+    return write_driver_headers(d->arena, folder, error) &&
+           write_text(d->arena, folder, "driver.c", embedded("backends/icarus/driver.c"), error) &&
+           run_command(d->arena, &command, error);
+}
+
+/* The driver is the same for every design, so it has a cache entry of its own. */
+static bool copy_driver(Arena *arena, const char *builder, const char *folder, Error *error)
+{
+    Key key = key_start();
+    key_tool(&key, builder);
+    const char *entry =
+        cache_entry(arena, "icarus", key, fill_driver, &(DriverBuild){arena, builder}, error);
+    return entry && copy_file(path_in(arena, entry, DRIVER_FILE),
+                              path_in(arena, folder, DRIVER_FILE), error);
+}
+
 static bool compile(Arena *arena, const Build *build, const char *folder, Strings includes,
                     Error *error)
 {
     const Strings *tools = build->context;
     const Design *design = &build->c->design;
-    Command commands[] = {{.folder = files_folder(arena, design)}, {.folder = folder}};
-    ADD_WORDS(arena, &commands[0].words, tools->at[TRANSLATOR],
-              design->system_verilog ? "-g2012" : "-g2005", "-grelative-include", "-s",
-              "cyclebench_bench", "-o", path_in(arena, folder, PROGRAM_FILE));
-    if (!design->system_verilog)
-        PUSH(arena, commands[0].words, "-gno-xtypes");
-    add_strings(arena, &commands[0].words, includes);
-    ADD_WORDS(arena, &commands[0].words, path_in(arena, folder, WRAPPED_FILE),
-              path_in(arena, folder, "bench.v"));
-    ADD_WORDS(arena, &commands[1].words, tools->at[MODULE_BUILDER], "-I.", "driver.c");
-    bool ok = write_text(arena, folder, "bench.v", bench_text(arena, build->c), error) &&
-              write_text(arena, folder, "driver.c", embedded("backends/icarus/driver.c"), error) &&
-              run_commands(commands, COUNT_OF(commands), allowed_cores(), error);
-    remove(path_in(arena, folder, "driver.o"));
-    return ok;
+    const char *expanded = path_in(arena, folder, "design.v");
+    Command expand = {.folder = files_folder(arena, design)}, translate = {0};
+    ADD_WORDS(arena, &expand.words, tools->at[TRANSLATOR], "-E", "-grelative-include", "-o",
+              expanded);
+    add_strings(arena, &expand.words, includes);
+    PUSH(arena, expand.words, path_in(arena, folder, WRAPPED_FILE));
+    ADD_WORDS(arena, &translate.words, tools->at[TRANSLATOR],
+              design->system_verilog ? "-g2012" : "-g2005",
+              design->system_verilog ? "-gxtypes" : "-gno-xtypes", "-s", "cyclebench_bench", "-o",
+              path_in(arena, folder, PROGRAM_FILE), expanded, path_in(arena, folder, "bench.v"));
+    Buffer text = {.arena = arena};
+    return run_command(arena, &expand, error) && read_file(expanded, &text, error) &&
+           write_text(arena, NULL, expanded, with_first_runs(arena, buffer_text(&text)), error) &&
+           write_text(arena, folder, "bench.v", bench_text(arena, build->c), error) &&
+           run_command(arena, &translate, error) &&
+           copy_driver(arena, tools->at[MODULE_BUILDER], folder, error);
 }
 
 static bool probe(Arena *arena, Devices *devices, Error *error)
@@ -79,7 +136,7 @@ static bool run(const Build *build, Job *job, int job_file, uint32_t threads, Er
     Arena arena = {0};
     Strings words = {0};
     ADD_WORDS(&arena, &words, tools->at[RUNNER], "-n", "-m",
-              path_in(&arena, build->folder, "driver.vpi"),
+              path_in(&arena, build->folder, DRIVER_FILE),
               path_in(&arena, build->folder, PROGRAM_FILE));
     bool ok = run_peer(build, words, job, job_file, threads, error);
     arena_free(&arena);

@@ -72,21 +72,26 @@ static const char *wrapped_text(Arena *arena, const Design *design, Numbers *ope
                 buffer_text(&w.connected));
 }
 
-static bool fill(void *context, const char *folder, Error *error)
+bool write_driver_headers(Arena *arena, const char *folder, Error *error)
 {
     static const char *const HEADERS[][2] = {{"harness/rtl/stimulus.h", "rtl/stimulus.h"},
                                              {"harness/rtl/waveform.h", "rtl/waveform.h"},
                                              {"harness/run/job.h", "run/job.h"},
                                              {"backends/peer/attach.h", "peer/attach.h"}};
-    const Filler *f = context;
-    Arena *arena = f->arena;
-    f->build->was_cached = false;
-    f->build->tool = tool_version(arena, f->tool, f->version_flag);
     for (size_t i = 0; i < COUNT_OF(HEADERS); i++)
         if (!make_folders(arena, path_folder(arena, path_in(arena, folder, HEADERS[i][1])),
                           error) ||
             !write_text(arena, folder, HEADERS[i][1], embedded(HEADERS[i][0]), error))
             return false;
+    return true;
+}
+
+static bool fill(void *context, const char *folder, Error *error)
+{
+    const Filler *f = context;
+    Arena *arena = f->arena;
+    f->build->was_cached = false;
+    f->build->tool = tool_version(arena, f->tool, f->version_flag);
     const Design *design = &f->build->c->design;
     Numbers open_files = {0};
     Strings includes = {0};

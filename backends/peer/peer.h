@@ -10,7 +10,10 @@
 
 bool find_tools(Arena *arena, const Tool *tools, size_t count, Strings *paths, Error *error);
 
-/* Builds in `folder`, which already holds WRAPPED_FILE and the drivers' headers. The wrapper has
+/* What a driver includes, under the same paths as in the source tree. */
+bool write_driver_headers(Arena *arena, const char *folder, Error *error);
+
+/* Builds in `folder`, which already holds WRAPPED_FILE . The wrapper has
  * the ports clockN, inN and outN, each numbered from 0. `includes` is the design's -I options.
  * Neither has a character that a tool would expand. */
 typedef bool PeerCompile(Arena *arena, const Build *build, const char *folder, Strings includes,

@@ -54,7 +54,8 @@ static bool compile(Arena *arena, const Build *build, const char *folder, String
         "INPUT_WORDS", format(arena, "%u", build->c->job.inputs), "OUTPUT_WORDS",
         format(arena, "%u", build->c->job.outputs), "CLOCKS", buffer_text(&clocks), "FALL_IS_IDLE",
         design->clocking.fall_is_idle ? "true" : "false");
-    if (!write_text(arena, folder, "driver.cpp", driver, error) ||
+    if (!write_driver_headers(arena, folder, error) ||
+        !write_text(arena, folder, "driver.cpp", driver, error) ||
         !translate(arena, design, tools->at[TRANSLATOR], folder, includes, error))
         return false;
 

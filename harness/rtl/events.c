@@ -43,7 +43,7 @@ typedef struct {
     Error *error;
 } Unroller;
 
-static Rule *const FOLDING[] = {fold_rule, slices_rule, NULL};
+static Rule *const FOLDING[] = {fold_rule, slices_rule, mux_rule, NULL};
 
 static bool is_latch(const State *s)
 {

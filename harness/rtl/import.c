@@ -97,14 +97,20 @@ static bool import_register(Importer *im, const Object *cell, const char *type)
     uint32_t index = add_register(b->module, reg);
     Ref q = source(b, OP_REG, bits.count, index), d = connection(&im->nets, cell, "D");
     drive_port(im, cell, "Q", q);
-    if (equal(type, "$dlatch")) {
-        effect(b, OP_ASYNC, index, REFS(active(im, cell, "EN"), d));
+    const Word *value =
+        text_bits(&b->scratch, field_text(cell->parameters, "ARST_VALUE"), bits.count);
+    if (equal(type, "$dlatch") || equal(type, "$adlatch")) {
+        Ref open = active(im, cell, "EN");
+        if (equal(type, "$adlatch")) {
+            Ref reset = active(im, cell, "ARST");
+            open = binary(b, OP_OR, open, reset);
+            d = mux(b, reset, constant(b, bits.count, value), d);
+        }
+        effect(b, OP_ASYNC, index, REFS(open, d));
         effect(b, OP_NEXT, index, &q, 1);
         return true;
     }
     if (equal(type, "$adff")) {
-        const Word *value =
-            text_bits(&b->scratch, field_text(cell->parameters, "ARST_VALUE"), bits.count);
         Ref reset = active(im, cell, "ARST");
         effect(b, OP_ASYNC, index, REFS(reset, constant(b, bits.count, value)));
     } else if (equal(type, "$aldff")) {
@@ -112,8 +118,8 @@ static bool import_register(Importer *im, const Object *cell, const char *type)
         effect(b, OP_ASYNC, index, REFS(load, connection(&im->nets, cell, "AD")));
     } else if (equal(type, "$dffsr") && im->json->yosys_release >= FIRST_WITH_RESET_PRIORITY) {
         Ref set = active(im, cell, "SET"), clear = active(im, cell, "CLR");
-        Ref value = binary(b, OP_AND, binary(b, OP_OR, q, set), unary(b, OP_NOT, clear));
-        effect(b, OP_ASYNC, index, REFS(nonzero(b, binary(b, OP_OR, set, clear)), value, set));
+        Ref forced = binary(b, OP_AND, binary(b, OP_OR, q, set), unary(b, OP_NOT, clear));
+        effect(b, OP_ASYNC, index, REFS(nonzero(b, binary(b, OP_OR, set, clear)), forced, set));
     } else if (equal(type, "$dffsr")) {
         im->remedy = REMEDY_NEWER_YOSYS;
         return bad_input(im->error, here(im),

@@ -54,6 +54,12 @@ static Ref simplify_gate(Builder *b, const Node *node)
         Answer other = implies(b->graph.nodes.at, &fact, 1, node->arg[1 - i]);
         if (other != UNKNOWN)
             return (other == YES) == is_and ? node->arg[i] : number(b, 1, !is_and);
+        const Node *choice = match(b, node->arg[1 - i], OP_MUX);
+        Answer select =
+            choice ? implies(b->graph.nodes.at, &fact, 1, choice->arg[MUX_SELECT]) : UNKNOWN;
+        if (select != UNKNOWN)
+            return binary(b, node->op, node->arg[i],
+                          choice->arg[select == YES ? MUX_THEN : MUX_ELSE]);
     }
     const Node *x = match(b, node->arg[0], OP_NOT), *y = match(b, node->arg[1], OP_NOT);
     return x && y ? unary(b, OP_NOT, binary(b, is_and ? OP_OR : OP_AND, x->arg[0], y->arg[0]))
