@@ -100,6 +100,7 @@ h.equal(undocumented, set(), "the manual has every option")
 # A run that would take hours draws its bar on a terminal.
 leader, follower = pty.openpty()
 endless = h.command("run", "counter", "--stimuli", 10**6, "--cycles", 10**8)
+endless += ["--final", h.TMP / "killed.csv"]
 with subprocess.Popen(endless, stderr=follower, stdout=subprocess.DEVNULL) as process:
     os.close(follower)
     shown = b""
@@ -107,5 +108,6 @@ with subprocess.Popen(endless, stderr=follower, stdout=subprocess.DEVNULL) as pr
         shown += os.read(leader, 4096)
     process.kill()
 h.ok(b"\rcpu [" in shown, "a progress bar on a terminal", repr(shown))
+h.equal(list(h.TMP.glob("killed*")), [], "a killed run leaves no part of a result")
 h.equal(h.cyclebench("run", *WORK).stderr, "", "and none elsewhere")
 h.done()

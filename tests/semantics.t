@@ -79,6 +79,13 @@ gives(
     r=[2, 2, 10, 2, 7, 6, 1],
 )
 gives(
+    "an address that the design itself rules out still reads nothing wild",
+    "input clk, input [31:0] a, output [7:0] y",
+    "reg [7:0] ram [0:4]; always @(posedge clk) ram[a] <= 7; assign y = a < 5 ? ram[a] + 1 : 9;",
+    [1, 9, 9, 8],
+    a=[1, 0x07FFFFFF, 0x7F000000, 1],
+)
+gives(
     "of two writes to one address the later wins, byte by byte",
     "input clk, input [1:0] e, input a, output [15:0] y",
     "reg [15:0] ram [0:1];\nalways @(posedge clk) begin ram[a] <= 16'h1111;\n"

@@ -152,13 +152,22 @@ bool output_open(Arena *arena, Output *output, const char *path, Error *error)
         output->path = path_real(arena, path);
     if (is_file(path) ? access(path, W_OK) == 0 : access(path, F_OK) != 0)
         output->partial = format(arena, "%s.partial-%ld", output->path, (long)getpid());
-    output->stream = fopen(output->partial ? output->partial : path, "we");
+    /* Without a name until it is whole, it leaves nothing behind if the run is killed. */
+    int fd = output->partial
+                 ? open(path_folder(arena, output->path), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666)
+                 : -1;
+    if (fd >= 0)
+        output->nameless = format(arena, OPEN_FILES "%d", fd);
+    output->stream =
+        fd >= 0 ? fdopen(fd, "w") : fopen(output->partial ? output->partial : path, "we");
     return output->stream || cannot_write(path, error);
 }
 
 bool output_finish(Output *output, Error *error)
 {
     bool ok = fflush(output->stream) == 0 && !ferror(output->stream) &&
+              (!output->nameless || linkat(AT_FDCWD, output->nameless, AT_FDCWD, output->partial,
+                                           AT_SYMLINK_FOLLOW) == 0) &&
               (!output->partial || rename(output->partial, output->path) == 0);
     if (!ok)
         cannot_write(output->path, error);

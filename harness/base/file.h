@@ -34,6 +34,7 @@ Strings list_folder(Arena *arena, const char *path);
 typedef struct {
     FILE *stream;
     const char *path, *partial;
+    const char *nameless; /* its name under /proc, if it has no other yet */
 } Output;
 
 bool output_open(Arena *arena, Output *output, const char *path, Error *error);

@@ -4,6 +4,9 @@
 #include <string.h>
 #include <xxhash.h>
 
+/* Rules build, so they nest. What is left at this depth waits for the next pass. */
+enum { DEEPEST_RULE = 200 };
+
 Builder build_start(Module *module, Rule *const *rules)
 {
     Builder b = {.module = module, .rules = rules};
@@ -71,8 +74,11 @@ Ref build(Builder *b, Node node)
             swapped[0] = y, swapped[1] = x, node.arg = swapped;
     }
     node.span = find_span(b->module, b->graph.nodes.at, &node);
-    for (Rule *const *rule = b->rules; rule && *rule && node.op != OP_CONST; rule++) {
+    bool takes_rules = b->rules && node.op != OP_CONST && b->rule_depth < DEEPEST_RULE;
+    for (Rule *const *rule = b->rules; takes_rules && *rule; rule++) {
+        b->rule_depth++;
         Ref simpler = (*rule)(b, &node);
+        b->rule_depth--;
         if (simpler != NONE)
             return simpler;
     }

@@ -17,7 +17,7 @@ struct Builder {
     const Origin *where; /* for new nodes */
     Arena scratch;       /* lasts until build_finish() */
     Ref *shared;
-    uint32_t shared_size;
+    uint32_t shared_size, rule_depth;
 };
 
 Builder build_start(Module *module, Rule *const *rules);

@@ -11,6 +11,7 @@ enum { MOST_FACTS_SEARCHED = 32 };
 typedef struct {
     Arena arena;
     const Node *nodes;
+    bool is_lowered;
     Fact **facts; /* by node; NULL while no use has been seen */
     Ref **args;   /* by node: its operands after pruning */
 } Pruner;
@@ -39,6 +40,9 @@ static Fact *common(Fact *a, Fact *b)
 
 static Fact *facts_at_operand(Pruner *p, Fact *known, const Node *node, uint32_t i)
 {
+    /* After lowering, an address must be in range even where nothing wants what it reads. */
+    while (node->op == OP_READ && p->is_lowered && known->parent)
+        known = known->parent;
     if (node->op == OP_MUX && i != MUX_SELECT)
         return assuming(p, known, node->arg[MUX_SELECT], i == MUX_THEN);
     if (node->op == OP_WRITE && i < WRITE_ENABLE)
@@ -78,7 +82,7 @@ static void prune_operands(Pruner *p, Ref ref)
 void prune_muxes(Module *module)
 {
     const Graph *graph = &module->graph;
-    Pruner p = {.nodes = graph->nodes.at};
+    Pruner p = {.nodes = graph->nodes.at, .is_lowered = module->lowered};
     p.facts = NEW(&p.arena, Fact *, graph->nodes.count);
     p.args = NEW(&p.arena, Ref *, graph->nodes.count);
     Fact nothing = {0};
