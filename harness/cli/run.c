@@ -5,8 +5,9 @@
 #include "record/record.h"
 #include "run/catalogue.h"
 #include "run/outputs.h"
+#include "run/vcd.h"
 
-enum { EVERY_CYCLE, LAST_CYCLE, RECORD, FILE_COUNT };
+enum { EVERY_CYCLE, LAST_CYCLE, RECORD, WAVES, FILE_COUNT };
 
 static void print_summary(Arena *arena, FILE *file, const Build *build, const Measurement *m)
 {
@@ -34,7 +35,8 @@ static bool open_files(Arena *arena, const Settings *settings, Output *files, Er
 {
     const char *paths[] = {[EVERY_CYCLE] = settings->outputs,
                            [LAST_CYCLE] = settings->final,
-                           [RECORD] = settings->json};
+                           [RECORD] = settings->json,
+                           [WAVES] = settings->vcd};
     for (size_t i = 0; i < FILE_COUNT; i++) {
         for (size_t j = 0; paths[i] && j < i; j++)
             if (paths[j] && equal(paths[i], paths[j]) && !equal(paths[i], "/dev/null"))
@@ -54,7 +56,8 @@ static bool run_build(Arena *arena, const Build *build, Error *error)
                         files[LAST_CYCLE].stream, NULL};
     if (ok)
         write_outputs_of(arena, &m, &writer);
-    ok = ok && measure(build, &m, error);
+    ok = ok && measure(build, &m, error) &&
+         (!files[WAVES].stream || write_vcd(arena, build->c, files[WAVES].stream, error));
     if (ok && files[RECORD].stream)
         write_record(arena, files[RECORD].stream, build, &m);
 

@@ -250,8 +250,21 @@ bool open_design(Arena *arena, const Sources *sources, Design *design, Error *er
 bool import_design(const Design *design, Netlist *netlist, Error *error)
 {
     Arena arena = {0};
-    bool ok = import_netlist(path_in(&arena, design->entry, NETLIST_FILE), netlist,
-                             &(Remedy){REMEDY_NONE}, error);
+    bool ok = import_netlist(path_in(&arena, design->entry, NETLIST_FILE), design->has_probes,
+                             netlist, &(Remedy){REMEDY_NONE}, error);
     arena_free(&arena);
+    return ok;
+}
+
+bool add_probes(Arena *arena, Design *design, Error *error)
+{
+    Netlist netlist;
+    Clocking clocking = design->clocking;
+    design->has_probes = true;
+    bool ok = import_design(design, &netlist, error) &&
+              flatten(&(Pipeline){.error = error}, &netlist, &clocking);
+    if (ok)
+        design->outputs = copy_ports(arena, netlist.top->outputs);
+    netlist_free(&netlist);
     return ok;
 }

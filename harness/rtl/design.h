@@ -11,7 +11,7 @@ typedef struct {
     Sources sources;
     Key key; /* stands for everything that the netlist depends on */
     const char *entry;
-    bool was_cached;
+    bool was_cached, has_probes;
 
     const char *top;
     Clocking clocking;
@@ -25,6 +25,9 @@ typedef struct {
 
 /* Also refuses whatever no backend could simulate, and prints Yosys's warnings. */
 bool open_design(Arena *arena, const Sources *sources, Design *design, Error *error);
+/* Makes every named net an output too, in this copy of the design and in what is imported from it.
+ */
+bool add_probes(Arena *arena, Design *design, Error *error);
 /* Call netlist_free() whatever the result. */
 bool import_design(const Design *design, Netlist *netlist, Error *error);
 

@@ -38,8 +38,8 @@ static bool try_reader(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist 
         Remedy remedy = REMEDY_NONE;
         netlist_free(netlist);
         *is_final = elaborate(arena, run, error);
-        bool ok = *is_final && import_netlist(path_in(arena, run->folder, NETLIST_FILE), netlist,
-                                              &remedy, error);
+        bool ok = *is_final && import_netlist(path_in(arena, run->folder, NETLIST_FILE), false,
+                                              netlist, &remedy, error);
         if (run->reader == READ_SLANG) {
             ok = ok && suits_slang(netlist->top, error);
             *is_final = false, remedy = REMEDY_NONE;

@@ -7,6 +7,7 @@
 #include "rtl/nets.h"
 #include "rtl/passes.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,6 +16,7 @@ typedef struct {
     LIST(Unlinked) modules;
     Map file_index;
     Strings files;
+    bool with_probes;
     Remedy remedy;
     Error *error;
 
@@ -403,6 +405,28 @@ static bool import_ports(Importer *im, bool inputs)
     return true;
 }
 
+/* A probe's name ends with its range, after a space. */
+static void add_net_probes(Importer *im)
+{
+    Module *m = im->b.module;
+    for (uint32_t i = 0; i < im->json->nets.count; i++) {
+        const Object *net = &im->json->nets.at[i];
+        Numbers bits = field_bits(net->parameters, "bits");
+        if (parameter(net, "hide_name") || strchr(net->name, '$') || !bits.count ||
+            bits.count > WIDEST_VALUE)
+            continue;
+        int64_t low = (int32_t)parameter(net, "offset"), high = low + bits.count - 1;
+        bool ascends = parameter(net, "upto");
+        const char *name = high == 0 && low == 0
+                               ? kept_text(im, net->name)
+                               : format(m->arena, "%s [%" PRId64 ":%" PRId64 "]", net->name,
+                                        ascends ? low : high, ascends ? high : low);
+        effect(&im->b, OP_OUTPUT, m->outputs.count,
+               REFS(signal_value(&im->nets, bits.at, bits.count)));
+        PUSH(m->arena, m->outputs, (Port){.name = name, .width = bits.count, .is_probe = true});
+    }
+}
+
 static bool import_module(void *context, JsonModule *json, Error *error)
 {
     Importer *im = context;
@@ -423,14 +447,17 @@ static bool import_module(void *context, JsonModule *json, Error *error)
     im->nets = open_nets(&im->b, json, error);
     bool ok =
         read_memories(im) && import_ports(im, true) && import_cells(im) && import_ports(im, false);
+    if (ok && im->with_probes)
+        add_net_probes(im);
     build_finish(&im->b);
     return ok && sort_module(module, error);
 }
 
-bool import_netlist(const char *path, Netlist *netlist, Remedy *remedy, Error *error)
+bool import_netlist(const char *path, bool with_probes, Netlist *netlist, Remedy *remedy,
+                    Error *error)
 {
     *netlist = (Netlist){0};
-    Importer im = {.netlist = netlist, .error = error};
+    Importer im = {.netlist = netlist, .with_probes = with_probes, .error = error};
     bool ok = read_json(path, import_module, &im, error) &&
               link_modules(netlist, im.modules.at, im.modules.count, error);
     *remedy = im.remedy;

@@ -15,7 +15,8 @@ typedef enum { REMEDY_NONE, REMEDY_FLATTEN, REMEDY_NEWER_YOSYS } Remedy;
 
 /* The top is the module inside the wrapper or, without one, the only module that nothing
  * instantiates. Call netlist_free() whatever the result. */
-bool import_netlist(const char *path, Netlist *netlist, Remedy *remedy, Error *error);
+bool import_netlist(const char *path, bool with_probes, Netlist *netlist, Remedy *remedy,
+                    Error *error);
 
 /* The parts of the importer share the rest. */
 

@@ -68,6 +68,11 @@ static void copy_module(Inliner *in, const Module *from, const char *scope, cons
 
         if (node.op == OP_INPUT && inputs) {
             map[ref] = inputs[node.imm];
+        } else if (node.op == OP_OUTPUT && outputs && from->outputs.at[node.imm].is_probe) {
+            Port probe = from->outputs.at[node.imm];
+            probe.name = scoped(in, scope, probe.name);
+            effect(b, OP_OUTPUT, into->outputs.count, node.arg, 1);
+            PUSH(into->arena, into->outputs, probe);
         } else if (node.op == OP_OUTPUT && outputs) {
             drive(b, outputs[node.imm], node.arg[0]);
         } else if (node.op == OP_RESULT) {

@@ -60,6 +60,7 @@ typedef struct {
     uint32_t width;
     bool resets_when_low; /* an input that is an asynchronous reset, active at 0 */
     bool is_inout;        /* it is among both the inputs and the outputs */
+    bool is_probe;        /* an output that only shows a net; inlining passes it up to the top */
 } Port;
 typedef LIST(Port) Ports;
 

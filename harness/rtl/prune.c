@@ -6,7 +6,8 @@
  * facts share their beginnings, so they form a tree and two are met at a common ancestor. */
 #include "rtl/passes.h"
 
-enum { MOST_FACTS_SEARCHED = 32 };
+/* Both keep the pass linear on a `case` of thousands. */
+enum { MOST_FACTS_SEARCHED = 32, MOST_FACTS = 512 };
 
 typedef struct {
     Arena arena;
@@ -18,6 +19,8 @@ typedef struct {
 
 static Fact *assuming(Pruner *p, Fact *known, Ref condition, bool value)
 {
+    if (known->depth == MOST_FACTS)
+        return known;
     Fact *fact = known->first_child;
     for (uint32_t i = 0; fact && i < MOST_FACTS_SEARCHED; i++, fact = fact->sibling)
         if (fact->condition == condition && fact->value == value)

@@ -231,6 +231,7 @@ const Option OPTIONS[] = {
     {"outputs",    0,   FOR_RUN,   "FILE",  "every cycle's outputs as CSV; - is standard output", set_path, AT(outputs)},
     {"final",      0,   FOR_RUN,   "FILE",  "the last cycle's outputs as CSV", set_path, AT(final)},
     {"json",       0,   FOR_RUN,   "FILE",  "the record of the run", set_path, AT(json)},
+    {"vcd",        0,   FOR_RUN,   "FILE",  "waveforms of the first stimulus", set_path, AT(vcd)},
     {"out",        0,   FOR_BUILD, "DIR",   "where the generated code and binaries go", set_path, AT(out)},
     {"dump",       0,   FOR_BUILD, "PASS",  "also write the netlist after this pass, or after `all`", set_text, AT(dump)},
 };

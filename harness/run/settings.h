@@ -39,7 +39,7 @@ typedef struct {
 
     Strings backends;
     const char *against, *device, *arch, *dump;
-    const char *outputs, *final, *json, *out;
+    const char *outputs, *final, *json, *vcd, *out;
 } Settings;
 
 enum { FOR_RUN = 1, FOR_CHECK = 2, FOR_BUILD = 4 };
