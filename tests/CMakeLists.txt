@@ -8,3 +8,10 @@ foreach(script IN LISTS SCRIPTS)
   add_test(NAME ${name} COMMAND "${script}")
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "CYCLEBENCH=$<TARGET_FILE:cyclebench>")
 endforeach()
+
+# See fuzz.c for how to build and run it.
+if(CMAKE_C_COMPILER_ID STREQUAL "Clang")
+  set(FUZZER -fsanitize=fuzzer)
+endif()
+add_executable(fuzz EXCLUDE_FROM_ALL fuzz.c ../harness/cli/arguments.c)
+target_link_libraries(fuzz PRIVATE harness ${FUZZER})

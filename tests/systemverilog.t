@@ -50,6 +50,14 @@ h.equal(
 bus = "module m(input on, inout y); assign y = on ? 1'b0 : 1'bz; endmodule\n"
 pulled = (h.write("b.sv", bus), "--drive", "y=1", "--reset", "on:1", "--cycles", 2)
 h.equal(h.column("y", *pulled), [0, 1], "a tristate in a .sv")
+RESET_ONLY = """module m(input clk, rst, output logic [7:0] y);
+always_ff @(posedge clk, posedge rst) if (rst) y <= 8'h22; else y[7] <= 1; endmodule
+"""
+pulse = ("--reset", "rst:1", "--cycles", 3)
+got = h.column("y", h.write("k.sv", RESET_ONLY), *pulse)
+h.equal(got, [0x22, 0x22, 0xA2], "bits that only a reset assigns, which slang would lose")
+only_slang = h.write("k.sv", RESET_ONLY.replace("8'h22", "'{1: 1, 5: 1, default: 0}"))
+h.refuses("are refused if only slang can read them", 2, "k.sv:2: slang", "run", only_slang, *pulse)
 ONE = "module m(output y); assign y = 1; endmodule\n"
 marked = h.write("marked.v", ONE.encode("utf-8-sig"))
 h.equal(h.column("y", marked, "--cycles", 1), [1], "a source with a byte-order mark")

@@ -182,7 +182,11 @@ static void test_text(void)
     sort_strings(names);
     check(equal(join(&arena, names, " "), "s.csv t1.csv t2.csv t02b.csv t10.csv"),
           "names sort by their numbers");
-    check(equal(FILL(&arena, "@A@ @(x) @B@", "A", "@B@", "B", "b"), "@B@ @(x) b"),
+    const Blank blanks[] = {
+        {"A", "@B@"},
+        {"B", "b"},
+    };
+    check(equal(FILL(&arena, "@A@ @(x) @B@", blanks), "@B@ @(x) b"),
           "a template's values are not filled in again");
     check(equal(shell_word(&arena, "it's $x"), "'it'\\''s $x'"), "a shell word is quoted");
     check(equal(csv_field(&arena, "=a,\"b"), "\"'=a,\"\"b\""),

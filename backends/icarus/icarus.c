@@ -34,10 +34,13 @@ static const char *bench_text(Arena *arena, const Case *c)
     connect(&connections, c->design.outputs, "out");
     for (uint32_t i = 0; i < c->design.clocking.clocks.count; i++)
         append(&connections, ",\n        .clock%u(clocks[%u])", i, i);
-    return FILL(arena, embedded("backends/icarus/bench.v.in"), "WRAPPER", WRAPPER_MODULE,
-                "CONNECTIONS", buffer_text(&connections), "INPUT_WORDS",
-                format(arena, "%u", c->job.inputs), "OUTPUT_WORDS",
-                format(arena, "%u", c->job.outputs));
+    const Blank blanks[] = {
+        {"WRAPPER", WRAPPER_MODULE},
+        {"CONNECTIONS", buffer_text(&connections)},
+        {"INPUT_WORDS", format(arena, "%u", c->job.inputs)},
+        {"OUTPUT_WORDS", format(arena, "%u", c->job.outputs)},
+    };
+    return FILL(arena, embedded("backends/icarus/bench.v.in"), blanks);
 }
 
 static const char *skip_space(const char *text)

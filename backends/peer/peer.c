@@ -65,11 +65,15 @@ static const char *wrapped_text(Arena *arena, const Design *design, Numbers *ope
         wrap_port(&w, "input", format(arena, "in%u", i), design->inputs.at[i]);
     for (uint32_t i = 0; i < design->outputs.count; i++)
         wrap_port(&w, "output", format(arena, "out%u", i), design->outputs.at[i]);
-    return FILL(arena, embedded("backends/peer/wrapped.v.in"), "SOURCES", buffer_text(&sources),
-                "WRAPPER", WRAPPER_MODULE, "PORTS", buffer_text(&w.declared), "PADS",
-                buffer_text(&w.pads), "INSTANCE",
-                instance_text(arena, &design->sources, design->top), "CONNECTIONS",
-                buffer_text(&w.connected));
+    const Blank blanks[] = {
+        {"SOURCES", buffer_text(&sources)},
+        {"WRAPPER", WRAPPER_MODULE},
+        {"PORTS", buffer_text(&w.declared)},
+        {"PADS", buffer_text(&w.pads)},
+        {"INSTANCE", instance_text(arena, &design->sources, design->top)},
+        {"CONNECTIONS", buffer_text(&w.connected)},
+    };
+    return FILL(arena, embedded("backends/peer/wrapped.v.in"), blanks);
 }
 
 bool write_driver_headers(Arena *arena, const char *folder, Error *error)

@@ -1,6 +1,5 @@
 /* Verilator as a peer, with the settings that made it fastest on the catalogue; see
- * docs/performance.md. A batch runs as one single-threaded process for each core, which beats
- * Verilator's own threads. */
+ * docs/performance.md. A batch runs as one single-threaded process for each core. */
 #include "base/embedded.h"
 #include "base/file.h"
 #include "peer/peer.h"
@@ -48,12 +47,15 @@ static bool compile(Arena *arena, const Build *build, const char *folder, String
     Buffer clocks = {.arena = arena};
     for (uint32_t i = 0; i < design->clocking.clocks.count; i++)
         append(&clocks, " DO(%u)", i);
-    const char *driver = FILL(
-        arena, embedded("backends/verilator/driver.cpp.in"), "INPUTS",
-        port_list(arena, design->inputs, "in"), "OUTPUTS", port_list(arena, design->outputs, "out"),
-        "INPUT_WORDS", format(arena, "%u", build->c->job.inputs), "OUTPUT_WORDS",
-        format(arena, "%u", build->c->job.outputs), "CLOCKS", buffer_text(&clocks), "FALL_IS_IDLE",
-        design->clocking.fall_is_idle ? "true" : "false");
+    const Blank blanks[] = {
+        {"INPUTS", port_list(arena, design->inputs, "in")},
+        {"OUTPUTS", port_list(arena, design->outputs, "out")},
+        {"INPUT_WORDS", format(arena, "%u", build->c->job.inputs)},
+        {"OUTPUT_WORDS", format(arena, "%u", build->c->job.outputs)},
+        {"CLOCKS", buffer_text(&clocks)},
+        {"FALL_IS_IDLE", design->clocking.fall_is_idle ? "true" : "false"},
+    };
+    const char *driver = FILL(arena, embedded("backends/verilator/driver.cpp.in"), blanks);
     if (!write_driver_headers(arena, folder, error) ||
         !write_text(arena, folder, "driver.cpp", driver, error) ||
         !translate(arena, design, tools->at[TRANSLATOR], folder, includes, error))
@@ -65,7 +67,6 @@ static bool compile(Arena *arena, const Build *build, const char *folder, String
               format(arena, "-j%u", allowed_cores()), "CURDIR=.", "OBJCACHE=", "USER_CPPFLAGS=-I..",
               "OPT_FAST=-O3 -march=native", "OPT_SLOW=-O0", "OPT_GLOBAL=-O2");
     bool ok = run_command(arena, &make, error);
-
     remove_tree(make.folder);
     return ok;
 }

@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* Under AddressSanitizer each object is its own chunk, so that overruns are seen. */
-#ifdef __SANITIZE_ADDRESS__
+#ifdef CYCLEBENCH_SANITIZE
 enum { CHUNK_BYTES = 0 };
 #else
 enum { CHUNK_BYTES = 64 << 10 };

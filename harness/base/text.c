@@ -193,17 +193,17 @@ const char *csv_field(Arena *arena, const char *text)
     return strpbrk(text, ",\"\r\n") ? quoted(arena, text, '"', "\"\"") : text;
 }
 
-const char *fill_template(Arena *arena, const char *template, const char *const *pairs)
+const char *fill_template(Arena *arena, const char *template, const Blank *blanks, size_t count)
 {
     Buffer out = {.arena = arena};
     for (const char *mark; (mark = strchr(template, '@'));) {
         append_bytes(&out, template, (size_t)(mark - template));
         const char *value = "@";
         template = mark + 1;
-        for (const char *const *pair = pairs; *pair; pair += 2) {
-            const char *rest = after(mark + 1, pair[0]);
+        for (const Blank *blank = blanks; blank < blanks + count; blank++) {
+            const char *rest = after(mark + 1, blank->name);
             if (rest && *rest == '@')
-                value = pair[1], template = rest + 1;
+                value = blank->value, template = rest + 1;
         }
         append(&out, "%s", value);
     }

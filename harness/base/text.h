@@ -38,11 +38,13 @@ const char *shell_word(Arena *arena, const char *text);
 /* `text` as one field of a CSV file, which a spreadsheet will not take for a formula. */
 const char *csv_field(Arena *arena, const char *text);
 
-/* Replaces each `@NAME@` in `template`; `pairs` is names and values in turn, then NULL. Values
- * are not scanned again. */
-const char *fill_template(Arena *arena, const char *template, const char *const *pairs);
-#define FILL(arena, template, ...)                                                                 \
-    fill_template(arena, template, (const char *const[]){__VA_ARGS__, NULL})
+typedef struct {
+    const char *name, *value;
+} Blank;
+
+/* Replaces each `@NAME@` in `template`. Values are not scanned again. */
+const char *fill_template(Arena *arena, const char *template, const Blank *blanks, size_t count);
+#define FILL(arena, template, blanks) fill_template(arena, template, blanks, COUNT_OF(blanks))
 
 /* A map from strings, which must outlive it, to numbers. A zeroed Map is empty. */
 typedef struct {

@@ -127,6 +127,9 @@ const char *emit_kernel(Arena *arena, const Plan *plan)
             emit_node(&e, plan->order.at[i]);
         append(&e.out, "}\n#endif\n");
     }
-    return FILL(arena, embedded("harness/rtl/kernel.c.in"), "LIST", buffer_text(&list),
-                "PARTITIONS", buffer_text(&e.out));
+    const Blank blanks[] = {
+        {"LIST", buffer_text(&list)},
+        {"PARTITIONS", buffer_text(&e.out)},
+    };
+    return FILL(arena, embedded("harness/rtl/kernel.c.in"), blanks);
 }

@@ -17,9 +17,24 @@ bool find_yosys(Arena *arena, Yosyses *yosyses, Error *error)
     return yosyses->installed;
 }
 
-/* slang turns most z into x, so tristates are left to Yosys's own parser. */
-static bool suits_slang(const Module *top, Error *error)
+/* slang forgets bits that only an asynchronous reset assigns, and turns most z into x. Such designs
+ * are left to Yosys's own parser. */
+static bool suits_slang(Arena *arena, const Netlist *netlist, Error *error)
 {
+    const Module *top = netlist->top;
+    bool has_resets = false;
+    EACH_NODE (ref, &top->graph)
+        has_resets |= top->graph.nodes.at[ref].op == OP_ASYNC;
+    for (uint32_t i = 0; has_resets && i < netlist->undriven.count; i++) {
+        const Origin *net = &netlist->undriven.at[i];
+        const char *dot = strrchr(net->signal, '.'), *name = dot ? dot + 1 : net->signal;
+        Where where = net->where.file ? locate_assignment(arena, net->where.file, name) : NOWHERE;
+        if (where.line)
+            return bad_input(error, where,
+                             "slang finds no driver for some bits of '%s', and may have lost their "
+                             "reset value; assign them on the clock edge too, as with `%s <= %s`",
+                             net->signal, name, name);
+    }
     for (uint32_t i = 0; i < top->inputs.count; i++)
         if (top->inputs.at[i].is_inout)
             return bad_input(error, NOWHERE,
@@ -41,7 +56,7 @@ static bool try_reader(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist 
         bool ok = *is_final && import_netlist(path_in(arena, run->folder, NETLIST_FILE), false,
                                               netlist, &remedy, error);
         if (run->reader == READ_SLANG) {
-            ok = ok && suits_slang(netlist->top, error);
+            ok = ok && suits_slang(arena, netlist, error);
             *is_final = false, remedy = REMEDY_NONE;
         }
         if (ok && (run->top || !run->sources->parameters.count))

@@ -427,6 +427,19 @@ static void add_net_probes(Importer *im)
     }
 }
 
+static void note_undriven(Importer *im)
+{
+    for (uint32_t i = 0; i < im->json->nets.count; i++) {
+        const Object *net = &im->json->nets.at[i];
+        Numbers bits = field_bits(net->parameters, "bits");
+        bool has_constant = false;
+        for (uint32_t j = 0; j < bits.count; j++)
+            has_constant |= bits.at[j] < FIRST_NET;
+        if (has_constant && find_field(net->attributes, "cyclebench_undriven"))
+            PUSH(&im->netlist->arena, im->netlist->undriven, *origin_of(im, net->attributes, net));
+    }
+}
+
 static bool import_module(void *context, JsonModule *json, Error *error)
 {
     Importer *im = context;
@@ -445,6 +458,7 @@ static bool import_module(void *context, JsonModule *json, Error *error)
     im->memories = (Map){0};
     im->b = build_start(module, NULL);
     im->nets = open_nets(&im->b, json, error);
+    note_undriven(im);
     bool ok =
         read_memories(im) && import_ports(im, true) && import_cells(im) && import_ports(im, false);
     if (ok && im->with_probes)

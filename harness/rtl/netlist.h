@@ -104,7 +104,8 @@ typedef struct {
     Arena arena;
     LIST(Module *) modules;
     Module *top;
-    Where first_print; /* a $display that the importer passed over */
+    LIST(Origin) undriven; /* nets with constant bits, for which slang may have found no driver */
+    Where first_print;     /* a $display that the importer passed over */
 } Netlist;
 
 Module *add_module(Netlist *netlist, const char *name);

@@ -49,6 +49,44 @@ Where locate_word(Arena *arena, Strings files, const char *module, const char *w
     return NOWHERE;
 }
 
+/* Steps over indices, fields and space. */
+static const char *skip_selects(const char *text)
+{
+    for (uint32_t depth = 0; *text; text++) {
+        if (*text == '.' && text[1])
+            text += token_length(text + 1);
+        else if (*text == '[' || (*text == ']' && depth))
+            depth = *text == '[' ? depth + 1 : depth - 1;
+        else if (!depth && !isspace((unsigned char)*text))
+            break;
+    }
+    return text;
+}
+
+Where locate_assignment(Arena *arena, const char *file, const char *variable)
+{
+    Buffer content = {.arena = arena};
+    Error ignored;
+    read_file(file, &content, &ignored);
+    Where where = {file, 1};
+    Where found = NOWHERE;
+    const char *previous = ";";
+    for (const char *text = buffer_text(&content), *end; *text; text = end) {
+        size_t length = token_length(text);
+        bool is_variable = is_token(text, length, variable);
+        if (is_variable && is_token(previous, token_length(previous), "assign"))
+            return NOWHERE;
+        if (is_variable && !found.line && !strchr("(=&|!", *previous) &&
+            after(skip_selects(text + length), "<="))
+            found = where;
+        if (!isspace((unsigned char)*text))
+            previous = text;
+        for (end = text; end < text + length; end++)
+            where.line += *end == '\n';
+    }
+    return found;
+}
+
 typedef struct {
     Arena *arena;
     const Sources *sources;

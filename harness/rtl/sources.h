@@ -36,6 +36,9 @@ const char *instance_text(Arena *arena, const Sources *sources, const char *top)
  * is not NULL. For messages that come without a line. */
 Where locate_word(Arena *arena, Strings files, const char *module, const char *word);
 
+/* The first line of `file` on which a statement starts with `variable` and goes on with `<=`,
+ * unless the file also has an `assign` to it. */
+Where locate_assignment(Arena *arena, const char *file, const char *variable);
 /* The sources, and every file that a string in them or in what they include could name. */
 bool find_quoted_files(Arena *arena, const Sources *sources, Strings *found, Error *error);
 

@@ -89,15 +89,23 @@ static bool read_dependencies(Arena *arena, Elaboration *run, const char *stubs,
 static bool run_yosys(Arena *arena, Elaboration *run, const char *stubs, const char *files,
                       Error *error)
 {
-    const char *script =
-        FILL(arena,
-             embedded(run->reader == READ_SLANG ? "harness/rtl/slang.ys.in"
-                                                : "harness/rtl/verilog.ys.in"),
-             "STUBS", stubs, "FILES", files, "LANGUAGE", run->reader == READ_VERILOG ? "" : "-sv",
-             "DEFER", run->top ? "-defer" : "", "TOP", run->top ? "-top " WRAPPER_MODULE : "",
-             "WRAPPER", WRAPPER_MODULE, "BUFFER", BUFFER_MODULE, "IF_FLAT", run->flatten ? "" : "#",
-             "NETLIST", NETLIST_FILE, "SLANG", SLANG_FLAGS, "IF_PARAMETERS",
-             run->top && run->sources->parameters.count ? "" : "#");
+    const Blank blanks[] = {
+        {"STUBS", stubs},
+        {"FILES", files},
+        {"LANGUAGE", run->reader == READ_VERILOG ? "" : "-sv"},
+        {"DEFER", run->top ? "-defer" : ""},
+        {"TOP", run->top ? "-top " WRAPPER_MODULE : ""},
+        {"WRAPPER", WRAPPER_MODULE},
+        {"BUFFER", BUFFER_MODULE},
+        {"IF_FLAT", run->flatten ? "" : "#"},
+        {"NETLIST", NETLIST_FILE},
+        {"SLANG", SLANG_FLAGS},
+        {"IF_PARAMETERS", run->top && run->sources->parameters.count ? "" : "#"},
+    };
+    const char *script = FILL(arena,
+                              embedded(run->reader == READ_SLANG ? "harness/rtl/slang.ys.in"
+                                                                 : "harness/rtl/verilog.ys.in"),
+                              blanks);
     if (!write_text(arena, stubs, "script.ys", script, error))
         return false;
     Command command = {0};
