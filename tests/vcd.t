@@ -19,7 +19,17 @@ endmodule
 """,
 )
 CYCLES, TICKS = 6, 100_000
-WORK = (SOURCE, "--clock=clk:10", "--clock=slow:15", "--first", 7, "--stimuli", 3, "--cycles", CYCLES)
+WORK = (
+    SOURCE,
+    "--clock=clk:10",
+    "--clock=slow:15",
+    "--first",
+    7,
+    "--stimuli",
+    3,
+    "--cycles",
+    CYCLES,
+)
 
 
 def read(text):
