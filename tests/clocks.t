@@ -1,6 +1,6 @@
 #!/usr/bin/env python3
-"""Clocks, resets, latches, loops and buses: each case against Icarus, and where it is short, against
-values worked out by hand."""
+"""Clocks, resets, latches, loops and buses: each case against Icarus, and where it is short,
+against values worked out by hand."""
 
 import harness as h
 
@@ -124,13 +124,15 @@ CASES = [
     case(
         "a reset synchroniser",
         "input clk, rst_n, output reg [7:0] y = 0",
-        "reg [1:0] s = 0; always @(posedge clk, negedge rst_n) if (!rst_n) s <= 0; else s <= s * 2 + 1;\n"
-        "wire ready = s[1]; always @(posedge clk, negedge ready) if (!ready) y <= 0; else y <= y + 1;",
+        "reg [1:0] s = 0; wire ready = s[1];\n"
+        "always @(posedge clk, negedge rst_n) if (!rst_n) s <= 0; else s <= s * 2 + 1;\n"
+        "always @(posedge clk, negedge ready) if (!ready) y <= 0; else y <= y + 1;",
     ),
     case(
         "a counter that resets itself at once",
         COUNTED,
-        "wire full = y == 3; always @(posedge clk, posedge full) if (full) y <= 0; else y <= y + 1;",
+        "wire full = y == 3;\n"
+        "always @(posedge clk, posedge full) if (full) y <= 0; else y <= y + 1;",
         want=[0, 1, 2, 0, 1],
     ),
     case(

@@ -32,7 +32,8 @@ rejects_body("a gate of two unknowns", "--clock", "assign w = a & b; always @(po
 rejects_body(
     "a z in a register",
     "cannot hold z",
-    "reg r; always @(posedge clk) r <= a ? b : 1'bz; assign w = r, w = a ? 1'bz : b; always @* y = w;",
+    "reg r; always @(posedge clk) r <= a ? b : 1'bz; "
+    "assign w = r, w = a ? 1'bz : b; always @* y = w;",
 )
 rejects_body("an assertion", "assertions", "always @(posedge clk) begin assert(a); y <= b; end")
 rejects_body("$finish", "$finish", "always @(posedge clk) begin y <= a; if (b) $finish; end")

@@ -12,7 +12,8 @@ h.write("inc dir/width.vh", "`define WIDTH 8\n")
 h.write(
     "src/top.v",
     '`include "width.vh"\n'
-    'module top #(parameter ADD = 0, parameter NAME = "a") (output [`WIDTH-1:0] y, output [7:0] n);\n'
+    'module top #(parameter ADD = 0, parameter NAME = "a")\n'
+    "(output [`WIDTH-1:0] y, output [7:0] n);\n"
     "assign y = `BASE + (ADD < 0 ? 100 : ADD); assign n = NAME; endmodule\n"
     "module other(output y); assign y = 1; endmodule\n",
 )

@@ -549,7 +549,8 @@ class Module(random.Random):
         for _ in range(self.randint(0, 2)):
             faster, clock = clock, self.fresh("k")
             self.lines.append(f"reg {clock} = 0;")
-            self.always(f"({self.choice(('posedge', 'negedge'))} {faster})", [f"{clock} <= !{clock};"])
+            edge = self.choice(("posedge", "negedge"))
+            self.always(f"({edge} {faster})", [f"{clock} <= !{clock};"])
         self.lines.append(f"reg {reg.declaration()} = 0;")
         self.always(f"(posedge {clock})", [f"{reg.name} <= {reg.name} + {data};"])
         self.signals.append(reg)

@@ -5,7 +5,8 @@ import harness as h
 
 SOURCE = h.write(
     "m.v",
-    "module m(input clk, input [7:0] a, input [39:0] big, input c, output reg r, output [47:0] y);\n"
+    "module m(input clk, input [7:0] a, input [39:0] big, input c,\n"
+    "output reg r, output [47:0] y);\n"
     "assign y = {big, a}; always @(posedge clk) r <= c; endmodule\n",
 )
 WANT = [0x0000000002_01, 0xFFFFFFFFFF_FF, 0x0000000010_0A]

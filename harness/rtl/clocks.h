@@ -6,7 +6,11 @@
 #include "rtl/waveform.h"
 
 /* Periods are in thousandths of whatever unit the user has in mind. */
-enum { PERIOD_SCALE = 1000, DEFAULT_PERIOD = 10 * PERIOD_SCALE };
+enum {
+    PERIOD_SCALE = 1000,
+    DEFAULT_PERIOD = 10 * PERIOD_SCALE,
+    LONGEST_PERIOD = 1000000 * PERIOD_SCALE
+};
 
 typedef struct {
     const char *name;

@@ -19,9 +19,10 @@ typedef struct {
     Map tables;
 } Planner;
 
+/* Never 0. */
 static uint64_t common_divisor(uint64_t a, uint64_t b)
 {
-    return b ? common_divisor(b, a % b) : a;
+    return b ? common_divisor(b, a % b) : MAX(a, 1);
 }
 
 /* 0 if it is past the limit. */

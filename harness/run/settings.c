@@ -5,7 +5,7 @@
 #include "base/file.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
+
 #include <string.h>
 
 static void *field_of(Settings *settings, const Setting *setting)
@@ -133,16 +133,26 @@ static const char *cut_tail(Arena *arena, const char *value, const char **tail)
     return colon ? trim(arena, value, (size_t)(colon - value)) : value;
 }
 
+/* In thousandths; 0 if it is not a period. */
+static uint32_t parse_period(const char *text)
+{
+    uint64_t period = 0, scale = PERIOD_SCALE;
+    const char *point = strchrnul(text, '.');
+    for (const char *c = text; *c && period <= LONGEST_PERIOD; c++) {
+        if (c == point)
+            continue;
+        if (*c < '0' || *c > '9' || (c > point && (scale /= 10) == 0))
+            return 0;
+        period = 10 * period + (uint64_t)(*c - '0');
+    }
+    return period * scale <= LONGEST_PERIOD ? (uint32_t)(period * scale) : 0;
+}
+
 static bool set_clock(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
     const char *tail, *name = cut_tail(arena, setting->value, &tail);
-    char *end = NULL;
-    double period =
-        tail && !tail[strspn(tail, "0123456789.")] ? strtod(tail, &end) * PERIOD_SCALE : 0;
-    Clock clock = {name, period >= 1 && period <= 1e9 ? (uint32_t)(period + 0.5) : 0,
-                   setting->where};
-    if (tail &&
-        (!clock.period || *end || period - clock.period > 1e-3 || clock.period - period > 1e-3))
+    Clock clock = {name, tail ? parse_period(tail) : 0, setting->where};
+    if (tail && !clock.period)
         return complain(
             setting,
             "needs a period from 0.001 to 1000000, with no unit and at most three decimals", error);

@@ -3,8 +3,8 @@
 
 #include "common.h"
 
-#define STATE                                                                                      \
-    word *restrict words, bit *restrict bits, word *restrict rows, const uint32_t *restrict table
+#define ARRAY(type, name) __attribute__((unused)) type *restrict name /* NOLINT: a declarator */
+#define STATE ARRAY(word, words), ARRAY(bit, bits), ARRAY(word, rows), ARRAY(const uint32_t, table)
 #define PARTITION(n) __attribute__((noinline)) void partition##n(STATE)
 #define COMPILES(n) ((n) % UNITS == UNIT)
 

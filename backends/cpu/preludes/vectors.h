@@ -3,7 +3,6 @@
 #include <stdint.h>
 
 #define INLINE static inline __attribute__((always_inline, unused))
-#define EACH_LANE(i) for (int i = 0; i < LANES; i++)
 
 typedef uint32_t word __attribute__((vector_size(4 * LANES)));
 typedef int32_t signed_word __attribute__((vector_size(4 * LANES)));
@@ -40,6 +39,6 @@ INLINE void merge_lanes(word *rows, word address, word x, word mask)
 {
     word kept = ~mask, added = x & mask;
 #pragma GCC unroll 8
-    EACH_LANE (i)
+    for (int i = 0; i < LANES; i++)
         CELL(rows, address, i) = (CELL(rows, address, i) & kept[i]) | added[i];
 }

@@ -2,6 +2,7 @@
  * calls. With these the images need no libgcc and hold only this project's code. */
 #include <stdint.h>
 
+/* NOLINTBEGIN(bugprone-reserved-identifier): the compiler calls them by these names. */
 uint32_t __mulsi3(uint32_t a, uint32_t b)
 {
     /* The loop runs once per bit of b, and small negative numbers have many. */
@@ -71,11 +72,12 @@ uint32_t __umodsi3(uint32_t a, uint32_t b)
 int32_t __divsi3(int32_t a, int32_t b)
 {
     uint32_t quotient = divide(magnitude(a), magnitude(b)).quotient;
-    return (a ^ b) < 0 ? -quotient : quotient;
+    return (int32_t)((a ^ b) < 0 ? -quotient : quotient);
 }
 
 int32_t __modsi3(int32_t a, int32_t b)
 {
     uint32_t remainder = divide(magnitude(a), magnitude(b)).remainder;
-    return a < 0 ? -remainder : remainder;
+    return (int32_t)(a < 0 ? -remainder : remainder);
 }
+/* NOLINTEND(bugprone-reserved-identifier) */

@@ -10,7 +10,7 @@
 uint32_t sort(void)
 {
     int16_t items[19];
-    int count = 12 + (draw() & 7);
+    int count = 12 + (int)(draw() & 7);
 
     for (int i = 0; i < count; i++) {
         int16_t item = (int16_t)draw();
@@ -22,7 +22,7 @@ uint32_t sort(void)
 
     uint32_t hash = 0;
     for (int i = 0; i < count; i++)
-        hash = fold(hash, items[i]);
+        hash = fold(hash, (uint32_t)items[i]);
     return hash;
 }
 
@@ -36,7 +36,7 @@ uint32_t crc32(void)
     };
     uint32_t words[8];
     const uint8_t *bytes = (const uint8_t *)words;
-    int length = 16 + (draw() & 15);
+    int length = 16 + (int)(draw() & 15);
 
     for (int i = 0; 4 * i < length; i++)
         words[i] = draw();
@@ -102,13 +102,13 @@ uint32_t matmul(void)
 {
     int8_t weights[4][4];
     uint16_t samples[4][4];
-    int n = 3 + (draw() & 1);
+    int n = 3 + (int)(draw() & 1);
 
     for (int i = 0; i < n; i++) {
         for (int j = 0; j < n; j++) {
             uint32_t bits = draw();
             weights[i][j] = (int8_t)bits;
-            samples[i][j] = bits >> 20;
+            samples[i][j] = (uint16_t)(bits >> 20);
         }
     }
 
@@ -119,16 +119,16 @@ uint32_t matmul(void)
             int32_t element = 0;
             for (int k = 0; k < n; k++)
                 element += weights[i][k] * samples[k][j];
-            hash = fold(hash, element);
+            hash = fold(hash, (uint32_t)element);
             total += element;
         }
     }
 
     uint32_t gain = draw();
-    hash = fold(hash, total / (n * n));
-    hash = fold(hash, total % (n * n));
-    hash = fold(hash, (int64_t)total * (int32_t)gain >> 32);
-    return fold(hash, (int64_t)total * gain >> 32);
+    hash = fold(hash, (uint32_t)(total / (n * n)));
+    hash = fold(hash, (uint32_t)(total % (n * n)));
+    hash = fold(hash, (uint32_t)((int64_t)total * (int32_t)gain >> 32));
+    return fold(hash, (uint32_t)((int64_t)total * gain >> 32));
 }
 
 /* Writes up to 16 letters of a four-letter alphabet. */
@@ -136,7 +136,7 @@ static void draw_letters(char *letters, int count)
 {
     uint32_t bits = draw();
     for (int i = 0; i < count; i++, bits >>= 2)
-        letters[i] = 'a' + (bits & 3);
+        letters[i] = (char)('a' + (bits & 3));
 }
 
 /* Horspool's search for all places, overlapping or not, of 2 or 3 letters in a text of 48. */
@@ -145,24 +145,24 @@ uint32_t search(void)
     enum { TEXT_LENGTH = 48, ALPHABET = 4 };
     char text[TEXT_LENGTH], pattern[3];
     uint8_t skip[ALPHABET];
-    int length = 2 + (draw() & 1);
+    int length = 2 + (int)(draw() & 1);
 
     draw_letters(pattern, length);
     for (int i = 0; i < TEXT_LENGTH; i += 16)
         draw_letters(text + i, 16);
 
     for (int letter = 0; letter < ALPHABET; letter++)
-        skip[letter] = length;
+        skip[letter] = (uint8_t)length;
     for (int i = 0; i < length - 1; i++)
-        skip[pattern[i] - 'a'] = length - 1 - i;
+        skip[pattern[i] - 'a'] = (uint8_t)(length - 1 - i);
 
-    uint32_t hash = length;
+    uint32_t hash = (uint32_t)length;
     for (int at = 0; at + length <= TEXT_LENGTH; at += skip[text[at + length - 1] - 'a']) {
         int i = length - 1;
         while (i >= 0 && text[at + i] == pattern[i])
             i--;
         if (i < 0)
-            hash = fold(hash, at);
+            hash = fold(hash, (uint32_t)at);
     }
     return hash;
 }
@@ -186,5 +186,5 @@ uint32_t selftest(void)
     hash = exercise(hash, edges[choice & 7], edges[choice >> 3 & 7]);
 
     /* Without the shift, nearly every quotient would be -1, 0 or 1. */
-    return exercise(hash, a, (int32_t)b >> (choice >> 27));
+    return exercise(hash, a, (uint32_t)((int32_t)b >> (choice >> 27)));
 }
