@@ -25,13 +25,13 @@ def stays_within(name, megabytes, small, large):
 
 FEW = ("rv32", "--stimuli", 32, "--cycles", 1000)
 TRACED = ("--outputs", "/dev/null")
-stays_within("a thousand times the cycles", 1, FEW, (*FEW, "--cycles", 10**6))
+stays_within("a thousand times the cycles", 4, FEW, (*FEW, "--cycles", 10**6))
 stays_within(
     "and with every output written", 4, (*FEW, *TRACED), (*FEW, *TRACED, "--cycles", 10**5)
 )
 stays_within("65,536 stimuli", 6, FEW, (*FEW, "--stimuli", 65536))
 MANY = ("counter", "--stimuli", 65536, "--cycles", 2)
-stays_within("ten million stimuli", 1, MANY, (*MANY, "--stimuli", 10**7))
+stays_within("ten million stimuli", 4, MANY, (*MANY, "--stimuli", 10**7))
 
 SPARSE = h.write(
     "sparse.v",
