@@ -58,6 +58,13 @@ got = h.column("y", h.write("k.sv", RESET_ONLY), *pulse)
 h.equal(got, [0x22, 0x22, 0xA2], "bits that only a reset assigns, which slang would lose")
 only_slang = h.write("k.sv", RESET_ONLY.replace("8'h22", "'{1: 1, 5: 1, default: 0}"))
 h.refuses("are refused if only slang can read them", 2, "k.sv:2: slang", "run", only_slang, *pulse)
+shared = h.write(
+    "l.v",
+    "module m(input en, s, input [3:0] a, output [3:0] y, output reg l);\n"
+    "assign y = s ? a : 4'hf; always @* if (en) l = y[3]; endmodule\n",
+)
+got = h.column("y", shared, "--drive=s=0", "--cycles=1", env={"CYCLEBENCH_YOSYS": h.CURRENT_YOSYS})
+h.equal(got, [15], "a mux that a latch shares, which the current Yosys's own parser would damage")
 ONE = "module m(output y); assign y = 1; endmodule\n"
 marked = h.write("marked.v", ONE.encode("utf-8-sig"))
 h.equal(h.column("y", marked, "--cycles", 1), [1], "a source with a byte-order mark")

@@ -68,6 +68,7 @@ static bool try_reader(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist 
         } else if (remedy == REMEDY_NEWER_YOSYS && run->program != yosyses.current) {
             run->program = yosyses.current;
         } else {
+            *is_final = *is_final && remedy != REMEDY_OTHER_READER;
             if (remedy == REMEDY_NEWER_YOSYS)
                 unavailable(error, "%s; " GET_CURRENT, error->text);
             return false;

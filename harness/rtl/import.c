@@ -99,20 +99,20 @@ static bool import_register(Importer *im, const Object *cell, const char *type)
     uint32_t index = add_register(b->module, reg);
     Ref q = source(b, OP_REG, bits.count, index), d = connection(&im->nets, cell, "D");
     drive_port(im, cell, "Q", q);
-    const Word *value =
-        text_bits(&b->scratch, field_text(cell->parameters, "ARST_VALUE"), bits.count);
-    if (equal(type, "$dlatch") || equal(type, "$adlatch")) {
-        Ref open = active(im, cell, "EN");
-        if (equal(type, "$adlatch")) {
-            Ref reset = active(im, cell, "ARST");
-            open = binary(b, OP_OR, open, reset);
-            d = mux(b, reset, constant(b, bits.count, value), d);
-        }
-        effect(b, OP_ASYNC, index, REFS(open, d));
+    if (equal(type, "$adlatch")) {
+        /* To infer one, Yosys 0.70 edits the muxes in front, even those that other logic uses. */
+        im->remedy = REMEDY_OTHER_READER;
+        return bad_input(im->error, here(im),
+                         "this Yosys may damage the logic in front of the latch '%s'", reg.name);
+    }
+    if (equal(type, "$dlatch")) {
+        effect(b, OP_ASYNC, index, REFS(active(im, cell, "EN"), d));
         effect(b, OP_NEXT, index, &q, 1);
         return true;
     }
     if (equal(type, "$adff")) {
+        const Word *value =
+            text_bits(&b->scratch, field_text(cell->parameters, "ARST_VALUE"), bits.count);
         Ref reset = active(im, cell, "ARST");
         effect(b, OP_ASYNC, index, REFS(reset, constant(b, bits.count, value)));
     } else if (equal(type, "$aldff")) {

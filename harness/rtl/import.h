@@ -11,7 +11,7 @@
 enum { FIRST_WITH_RESET_PRIORITY = 45 };
 
 /* After a failure: what another run of Yosys could do about it. */
-typedef enum { REMEDY_NONE, REMEDY_FLATTEN, REMEDY_NEWER_YOSYS } Remedy;
+typedef enum { REMEDY_NONE, REMEDY_FLATTEN, REMEDY_NEWER_YOSYS, REMEDY_OTHER_READER } Remedy;
 
 /* The top is the module inside the wrapper or, without one, the only module that nothing
  * instantiates. Call netlist_free() whatever the result. */
