@@ -91,7 +91,6 @@ typedef struct {
     Arena *arena;
     const Sources *sources;
     Strings found, texts; /* texts: those still to scan or scanned */
-
 } Scan;
 
 static void try_name(Scan *s, const char *folder, const char *name, bool is_included)

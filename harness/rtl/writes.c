@@ -54,7 +54,6 @@ static Ref enabled_mask(Builder *b, const Write *w)
 static bool join_ports(Builder *b, Write *w, const Write *later)
 {
     if (!w->count || w->arg[WRITE_ADDRESS] != later->arg[WRITE_ADDRESS] ||
-
         !is_zero(b, binary(b, OP_AND, w->reach, later->reach)))
         return false;
     w->arg[WRITE_DATA] = binary(b, OP_OR, binary(b, OP_AND, w->arg[WRITE_DATA], w->reach),
