@@ -10,13 +10,35 @@
 #define b     a2
 #define value t0
 
+/* RV64 must give the same answers. It keeps 32-bit values sign-extended, so comparisons and logic
+ * need no change, and W() picks the 32-bit form of the other instructions. */
+#if __riscv_xlen == 64
+#define W(op)        op##w
+#define load_address lwu
+#else
+#define W(op)        op
+#define load_address lw
+#endif
+
+/* value = the high word of a times b. These instructions have no 32-bit form on RV64. */
+.macro high_word op
+#if __riscv_xlen == 64
+    slli    t3, a, 32
+    slli    t4, b, 32
+    \op     value, t3, t4
+    srai    value, value, 32
+#else
+    \op     value, a, b
+#endif
+.endm
+
 /* hash = fold(hash, value). It reads value first, so as to depend on the instruction before. */
 .macro fold
     mv      t1, value
-    slli    t2, hash, 5
-    srli    hash, hash, 27
+    W(slli) t2, hash, 5
+    W(srli) hash, hash, 27
     or      hash, hash, t2
-    add     hash, hash, t1
+    W(add)  hash, hash, t1
 .endm
 
     .text
@@ -24,25 +46,31 @@
 exercise:
     addi    sp, sp, -16
 
-.irp op, add, sub, sll, slt, sltu, xor, srl, sra, or, and
+.irp op, W(add), W(sub), W(sll), slt, sltu, xor, W(srl), W(sra), or, and
     \op     value, a, b
     fold
 .endr
 
 #ifdef __riscv_mul
-.irp op, mul, mulh, mulhsu, mulhu, div, divu, rem, remu
+    W(mul)  value, a, b
+    fold
+.irp op, mulh, mulhsu, mulhu
+    high_word \op
+    fold
+.endr
+.irp op, W(div), W(divu), W(rem), W(remu)
     \op     value, a, b
     fold
 .endr
 #endif
 
     /* A negative immediate sets the bit that elsewhere turns ADD into SUB. */
-.irp op, addi, slti, sltiu, xori, ori, andi
+.irp op, W(addi), slti, sltiu, xori, ori, andi
     \op     value, a, -1000
     fold
 .endr
 
-.irp op, slli, srli, srai
+.irp op, W(slli), W(srli), W(srai)
     \op     value, a, 13
     fold
 .endr
@@ -73,11 +101,11 @@ exercise:
     /* A loaded value is used at once: as an address, as data to store, and as a second operand. */
     sw      b, 4(sp)
     sw      sp, 8(sp)
-    lw      t3, 8(sp)
+    load_address t3, 8(sp)
     lw      t3, 4(t3)
     sw      t3, 12(sp)
     lw      t3, 12(sp)
-    sub     value, a, t3
+    W(sub)  value, a, t3
     fold
 
     /* The younger of two writes in flight wins, and a write to x0 is never forwarded. */
@@ -88,12 +116,15 @@ exercise:
     fold
 
     /* JALR clears bit 0 of its target. Only differences of addresses enter the hash, so that the
-     * answer does not depend on where the code lies. */
+     * answer does not depend on where the code lies. They need full-length instructions. */
+    .option push
+    .option norvc
     lui     value, 0xabcde
     auipc   t3, 0
     jalr    t4, 13(t3)
     li      value, 0
     auipc   t5, 0
+    .option pop
     sub     t4, t4, t3
     sub     t5, t5, t3
     add     value, value, t4

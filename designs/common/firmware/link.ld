@@ -1,9 +1,10 @@
-/* The firmware's place in the 8 KiB RAM of soc_platform.v: code and constants from the reset vector
- * at 0, then variables, and the stack down from the top. */
+/* The firmware's place in the 8 KiB RAM of soc_platform.v, which the core sees at RAM_BASE: code
+ * and constants from the reset vector at its start, then variables, and the stack down from the
+ * top. */
 ENTRY(_start)
 
 MEMORY {
-    ram (rwx) : ORIGIN = 0, LENGTH = 8K
+    ram (rwx) : ORIGIN = RAM_BASE, LENGTH = 8K
 }
 
 SECTIONS {

@@ -11,7 +11,10 @@ struct io {
     uint32_t result;
 };
 
-#define IO ((volatile struct io *)0x80000000)
+#ifndef IO_BASE
+#define IO_BASE 0x80000000
+#endif
+#define IO ((volatile struct io *)IO_BASE)
 
 /* Indexed by task_id - 1. */
 static uint32_t (*const programs[])(void) = {
