@@ -11,6 +11,8 @@ set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
@@ -29,7 +31,8 @@ endif()
 
 # Text that the program writes out and compiles at run time.
 file(GLOB EMBEDDED RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS
-  harness/*/*.in harness/rtl/stimulus.h harness/rtl/waveform.h harness/run/job.h
+  harness/*/*.in harness/rtl/stimulus.h harness/rtl/waveform.h harness/rtl/notice.h
+  harness/run/job.h harness/run/lane.h
   backends/*/*.in backends/cpu/preludes/* backends/peer/attach.h backends/icarus/driver.c)
 add_custom_command(
   OUTPUT embedded.c
@@ -44,13 +47,21 @@ file(GLOB LIBRARY_SOURCES CONFIGURE_DEPENDS
 list(FILTER LIBRARY_SOURCES EXCLUDE REGEX "/driver\\.c$")
 add_library(harness STATIC ${LIBRARY_SOURCES} embedded.c)
 target_include_directories(harness PUBLIC harness PRIVATE backends)
-target_link_libraries(harness PUBLIC PkgConfig::LIBRARIES Threads::Threads ${CMAKE_DL_LIBS})
+target_link_libraries(harness PUBLIC PkgConfig::LIBRARIES Threads::Threads ${CMAKE_DL_LIBS} m)
 
 file(GLOB PROGRAM_SOURCES CONFIGURE_DEPENDS harness/cli/*.c)
 add_executable(cyclebench ${PROGRAM_SOURCES})
 target_link_libraries(cyclebench PRIVATE harness)
 
-# The program looks for its data in share/cyclebench, beside itself.
+add_library(library SHARED harness/api/api.c)
+set_target_properties(library PROPERTIES OUTPUT_NAME cyclebench SOVERSION 0)
+target_include_directories(library PUBLIC harness/include)
+target_link_libraries(library PRIVATE harness)
+
+add_executable(example-sha256 examples/sha256.c)
+target_link_libraries(example-sha256 PRIVATE library)
+
+# The program and the library look for their data in share/cyclebench, beside themselves.
 file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/cyclebench")
 foreach(data designs workloads)
   file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${data}" "${PROJECT_BINARY_DIR}/share/cyclebench/${data}" SYMBOLIC)

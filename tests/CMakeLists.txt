@@ -1,6 +1,9 @@
 add_executable(unit unit.c)
 target_link_libraries(unit PRIVATE harness)
 
+add_executable(library-test library.c)
+target_link_libraries(library-test PRIVATE library)
+
 file(GLOB SCRIPTS CONFIGURE_DEPENDS *.t)
 add_test(NAME unit COMMAND unit)
 foreach(script IN LISTS SCRIPTS)
@@ -13,5 +16,5 @@ endforeach()
 if(CMAKE_C_COMPILER_ID STREQUAL "Clang")
   set(FUZZER -fsanitize=fuzzer)
 endif()
-add_executable(fuzz EXCLUDE_FROM_ALL fuzz.c ../harness/cli/arguments.c)
+add_executable(fuzz EXCLUDE_FROM_ALL fuzz.c )
 target_link_libraries(fuzz PRIVATE harness ${FUZZER})

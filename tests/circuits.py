@@ -4,7 +4,8 @@ for CI, and needs a Python that has the package:
     python3 -m venv build/logikbench && build/logikbench/bin/pip install logikbench==1.0.0
     build/logikbench/bin/python tests/circuits.py [GROUP or GROUP/CIRCUIT ...]
 
-Icarus is tried first. It spreads any x that a circuit makes, so Verilator gets a second look.
+Icarus is tried first. It spreads any x that a circuit makes, and is slow on gates that glitch,
+so Verilator gets a second look.
 """
 
 import importlib
@@ -18,7 +19,8 @@ from siliconcompiler import Design
 import harness as h
 
 GROUPS = "basic arithmetic memory blocks epfl iscas85 iscas89 koios large".split()
-SECONDS = 240
+# Yosys and the compilers need minutes for the largest. Icarus gets less, as it has a successor.
+SECONDS, ICARUS_SECONDS = 1800, 120
 
 
 def circuits(wanted):
@@ -45,15 +47,20 @@ def resets(work):
 def check(circuit):
     name, files, top = circuit
     work = ("-f", files, "--top", top, "--threads", 1)
+    notes = ""
     try:
-        work += (*resets(work), "--stimuli", 2, "--cycles", 200, "--arch", "portable")
-        for peer in ("icarus", "verilator"):
-            result = h.cyclebench("check", *work, "--backend", f"cpu,{peer}", timeout=SECONDS)
-            if result.returncode == 0:
-                return True, f"{name} agrees with {peer}", ""
-        return False, name, h.describe(result)
+        work += (*resets(work), "--stimuli", 2, "--cycles", 200)
+        want = h.digest(*work, "--arch", "portable", timeout=SECONDS)
     except (RuntimeError, subprocess.TimeoutExpired) as error:
         return False, name, str(error)
+    for peer, seconds in (("icarus", ICARUS_SECONDS), ("verilator", SECONDS)):
+        try:
+            if h.digest(*work, "--backend", peer, timeout=seconds) == want:
+                return True, f"{name} agrees with {peer}", ""
+            notes += f"{peer} differs: {work}\n"
+        except (RuntimeError, subprocess.TimeoutExpired) as error:
+            notes += f"{error!s:.1000}\n"
+    return False, name, notes
 
 
 for outcome in h.in_parallel(check, circuits(set(sys.argv[1:]))):

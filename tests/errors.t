@@ -35,8 +35,6 @@ rejects_body(
     "reg r; always @(posedge clk) r <= a ? b : 1'bz; "
     "assign w = r, w = a ? 1'bz : b; always @* y = w;",
 )
-rejects_body("an assertion", "assertions", "always @(posedge clk) begin assert(a); y <= b; end")
-rejects_body("$finish", "$finish", "always @(posedge clk) begin y <= a; if (b) $finish; end")
 rejects_body(
     "a memory past the limit",
     "256 MiB",
@@ -44,6 +42,23 @@ rejects_body(
 )
 rejects_body("a value past the limit", "limit is 65536", "always @* y = ^{70000{a}};")
 rejects_body("a product past the limit", "4096 bits", "always @* y = ^({5000{a}} * {5000{b}});")
+# Each of these would keep Yosys busy for minutes, or for ever.
+rejects_body("a net past the limit", "10000000 bits", "wire [9999999:0] v = {10000000{a}};")
+rejects_body("a vast memory", "256 MiB", "localparam N = 31; reg [7:0] r [0:(1 << N) - 1];")
+rejects_body("a module inside itself", "instantiates itself", "m u(clk, a, b, w);")
+SUB = "module m(input a, output y); s #(29) u(a, y); endmodule\n"
+SUB += "module s #(parameter N = 1) (input a, output y);\n"
+rejects("a vast memory by a parameter", 3, "256 MiB", SUB + "reg r [0:2**N-1]; assign y = r[a]; endmodule")
+rejects(
+    "recursion without an end",
+    *(2, "256 deep", SUB + "if (N > 0) s #(N + 1) u(a, y); endmodule", "--top", "m"),
+)
+UNUSED = """module m #(parameter N = 1 << 30) (input a, output y); reg r [0:N-1]; assign y = r[a];
+`ifndef SYNTHESIS
+reg [99:0] model [0:999999999];
+`endif
+endmodule"""
+h.equal(h.column("y", h.write("u.v", UNUSED), "--top=m", "-GN=2", "--cycles=1"), [0], "what is not elaborated has no limit")
 rejects("no endmodule", 2, "syntax error", "module m(input a, output y);\nassign y = a;\n")
 rejects("no outputs", 2, "no outputs", "// a bench\nmodule m; reg a; endmodule\n")
 TWO = "module s(input a, output y); assign y = a; endmodule\nmodule t(input a, output y);\n"

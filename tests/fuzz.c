@@ -7,8 +7,15 @@
  * It only parses: nothing is fetched, built or written but its own scratch file. */
 #include "base/file.h"
 #include "base/table.h"
-#include "cli/cli.h"
+#include "rtl/display.h"
+#include "rtl/json.h"
+#include "rtl/limits.h"
+#include "rtl/statements.h"
+#include "run/arguments.h"
+#include "run/case.h"
 #include "run/catalogue.h"
+#include "run/image_file.h"
+#include "run/waves.h"
 
 typedef void Parse(Arena *arena, const char *path, const char *text);
 
@@ -51,27 +58,94 @@ static void parse_design(Arena *arena, const char *path, const char *text)
 /* A list may name further lists; without slashes and variables, none lies outside this folder. */
 static void parse_list(Arena *arena, const char *path, const char *text)
 {
-    const Subcommand command = {.name = "run", .options = FOR_RUN};
-    Arguments arguments = {0};
+    Arguments arguments = {.command = "run", .options = FOR_RUN};
     Error error;
     Settings settings = default_settings();
     const char *words[] = {"-f", path};
     bool may_nest = strcasestr(text, "f") && strpbrk(text, "/$");
-    if (!may_nest && parse_arguments(arena, &command, (Strings){words, 2, 0}, &arguments, &error))
+    if (!may_nest && parse_arguments(arena, (Strings){words, 2, 0}, &arguments, &error))
         apply_settings(arena, &settings, arguments.flags, &error);
 }
 
 static void parse_verilog(Arena *arena, const char *path, const char *text)
 {
+    Sources sources = {.files = {&path, 1, 0}};
+    locate_word(arena, sources.files, "m", "w");
+    locate_assignment(arena, path, "w");
+    header_ports(arena, sources.files, "m");
+    check_declarations(arena, &sources, &(Error){0});
+    with_line_directives(
+        arena, rewrite_tasks(arena, text,
+                             &(Rewriting){.write_call = write_token_call, .has_assertions = true}));
+}
+
+static void parse_format(Arena *arena, const char *path, const char *text)
+{
+    (void)path;
+    Display display = {.format.arena = arena};
+    add_arguments(&display, split(arena, text, ","), 'd');
+    SystemTask task = {.format = buffer_text(&display.format), .scope = "m"};
+    for (uint32_t i = 0; i < display.values.count; i++)
+        PUSH(arena, task.values,
+             (TaskValue){1 + (unsigned char)*display.values.at[i] % 96U, i % 2});
+    Word *data = NEW(arena, Word, 3 * task.values.count + 1);
+    bits_fill(data, 0, true, 50 * task.values.count);
+    render_task(&(Buffer){.arena = arena}, &task, data);
+}
+
+static bool take_module(void *context, JsonModule *module, Error *error)
+{
+    (void)context, (void)error;
+    return strlen(module->name) < SIZE_MAX;
+}
+
+static void parse_json(Arena *arena, const char *path, const char *text)
+{
+    (void)arena, (void)text;
+    read_json(path, take_module, NULL, &(Error){0});
+}
+
+static void parse_waves(Arena *arena, const char *path, const char *text)
+{
+    Port ports[] = {{.name = "a", .width = 2}, {.name = "b", .width = 40}};
+    Waves waves;
+    Error error;
+    bool ok = waves_open(arena, &waves, path, (Ports){ports, 2, 0},
+                         strstr(text, "clk") ? "clk" : NULL, &error);
+    for (const Word *inputs; ok && (inputs = waves_next(&waves, &error));)
+        if (inputs[0] > 3 || inputs[2] > 0xff)
+            abort();
+    waves_close(&waves);
+}
+
+static void parse_image(Arena *arena, const char *path, const char *text)
+{
     (void)text;
-    locate_word(arena, (Strings){&path, 1, 0}, "m", "w");
+    for (uint32_t width = 5; width < 100; width += 27) {
+        Memory memory = {.name = "m", .width = width, .depth = 20, .first_address = -2};
+        Image image = {&memory, width % 2, 16,
+                       NEW(arena, Word, (size_t)memory.depth * words_for(width)),
+                       NEW(arena, bool, memory.depth)};
+        read_image(path, &image, &(Error){0});
+    }
+}
+
+static void parse_drive(Arena *arena, const char *path, const char *text)
+{
+    (void)path;
+    Choices choices;
+    for (uint32_t width = 1; width < 100; width += 21)
+        if (!parse_choices(arena, text, width, &choices) &&
+            choices.at[choices.count - 1].below != UINT64_C(1) << 32)
+            abort();
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static Parse *const PARSERS[] = {parse_number, parse_table, parse_design, parse_list,
-                                     parse_verilog};
+    static Parse *const PARSERS[] = {parse_number,  parse_table,  parse_design, parse_list,
+                                     parse_verilog, parse_format, parse_json,   parse_waves,
+                                     parse_image,   parse_drive};
     static int fd = -1;
     Error error;
     if (size == 0 || (fd < 0 && (fd = scratch_file(&error)) < 0))

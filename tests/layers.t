@@ -11,9 +11,10 @@ MAY_USE = {
     "run": {"run", "rtl", "base"},
     "record": {"record", "run", "rtl", "base"},
     "cli": {"cli", "record", "run", "rtl", "base"},
+    "api": {"run", "base"},
 }
 
-h.equal({path.name for path in (h.ROOT / "harness").iterdir()}, set(MAY_USE), "the layers")
+h.equal({path.name for path in (h.ROOT / "harness").iterdir()}, {*MAY_USE, "include"}, "the layers")
 for layer, allowed in MAY_USE.items():
     texts = [path.read_text() for path in (h.ROOT / "harness" / layer).glob("*.[ch]")]
     used = {name for text in texts for name in re.findall(r'#include "(\w+)/', text)}

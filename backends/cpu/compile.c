@@ -38,7 +38,7 @@ static bool write_sources(const Compilation *c, const char *folder, Error *error
     const Case *run = c->build->c;
     Netlist netlist;
     bool ok = import_design(&run->design, &netlist, error) &&
-              compile(&(Pipeline){.error = error}, &netlist, run->design.clocking, run->random);
+              compile(&(Pipeline){.error = error}, &netlist, run->design.clocking, &run->bench);
     if (ok) {
         Plan plan = {.module = netlist.top};
         schedule(c->arena, &plan);
@@ -96,7 +96,7 @@ bool build_kernel(Arena *arena, Build *build, Kernel *kernel, Error *error)
     if (!c.compiler)
         return false;
     Key key = build->c->design.key;
-    key_bytes(&key, build->c->random, build->c->design.inputs.count * sizeof(bool));
+    key_testbench(&key, &build->c->bench);
     key_text(&key, kernel->target->name);
     key_tool(&key, c.compiler);
 

@@ -41,26 +41,26 @@ static bool build(Arena *arena, Build *build, Error *error)
     Kernel *kernel = build->context = NEW(arena, Kernel, 1);
     for (kernel->target = TARGETS; !equal(kernel->target->name, build->device.arch);)
         kernel->target++;
+    kernel->c = build->c;
     return build_kernel(arena, build, kernel, error);
 }
 
 static bool run(const Build *build, Job *job, int job_file, uint32_t threads, Error *error)
 {
-    const Kernel *kernel = build->context;
     (void)job_file;
-    void *library = dlopen(kernel->library, RTLD_NOW | RTLD_LOCAL);
-    void *symbol = library ? dlsym(library, "cyclebench_step") : NULL;
-    Step *step;
-    memcpy(&step, &symbol, sizeof step);
-    bool ok =
-        step
-            ? run_kernel(kernel, step, job, threads, error)
-            : unavailable(error,
-                          "cannot load the kernel: %s; CYCLEBENCH_CACHE must allow programs to run",
-                          dlerror());
-    if (library)
-        dlclose(library);
-    return ok;
+    return load_kernel(build->context, error) && run_kernel(build->context, job, threads, error);
 }
 
-const Backend CPU = {"cpu", probe, NULL, build, run, NULL};
+static void release(Build *build)
+{
+    const Kernel *kernel = build->context;
+    if (kernel && kernel->loaded)
+        dlclose(kernel->loaded);
+}
+
+const Backend CPU = {.name = "cpu",
+                     .probe = probe,
+                     .build = build,
+                     .run = run,
+                     .release = release,
+                     .stepper = &CPU_STEPPER};

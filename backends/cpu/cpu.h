@@ -18,19 +18,52 @@ typedef struct {
     uint8_t true_byte;
 } Target;
 
-/* What preludes/entry.c exports. */
-typedef void Step(void *words, void *bits, void *rows, const Word *table, uint64_t cycles);
+/* What preludes/entry.c exports: runs at least one cycle, up to the first with an alarm. */
+typedef uint64_t Step(void *words, void *bits, void *rows, const Word *table, uint64_t cycles);
 
 typedef struct {
     const Target *target;
     Layout layout;
+    const Case *c;
     const char *library;
+    void *loaded; /* by dlopen() */
+    Step *step;
 } Kernel;
+
+/* The state of one vector of lanes. */
+typedef struct {
+    const Kernel *kernel;
+    uint8_t *bytes;
+    size_t bits_at, rows_at, size;
+} State;
+
+static inline Word *state_word(const State *state, uint32_t slot, uint32_t lane)
+{
+    return (Word *)state->bytes + (size_t)slot * state->kernel->target->lanes + lane;
+}
+
+static inline Word *state_handle(const State *state, uint32_t handle, uint32_t lane)
+{
+    return state_word(state, handle_slot(&state->kernel->layout, handle), lane);
+}
 
 /* compile.c */
 const char *find_compiler(Arena *arena, Error *error);
 bool build_kernel(Arena *arena, Build *build, Kernel *kernel, Error *error);
+/* state.c */
+bool load_kernel(Kernel *kernel, Error *error);
+bool state_open(State *state, const Kernel *kernel, Error *error);
+void state_close(State *state);
+/* Gives all lanes their initial values, and the first `count` their images. */
+void power_on(const State *state, const Lane *lanes, uint32_t count);
+uint64_t state_step(const State *state, uint64_t cycles);
+/* The first `count` words of a lane's outputs. */
+void read_outputs(const State *state, uint32_t lane, Word *outputs, uint32_t count);
+
 /* lanes.c */
-bool run_kernel(const Kernel *kernel, Step *step, Job *job, uint32_t threads, Error *error);
+bool run_kernel(const Kernel *kernel, Job *job, uint32_t threads, Error *error);
+
+/* stepper.c */
+extern const Stepper CPU_STEPPER;
 
 #endif

@@ -7,7 +7,8 @@
 
 static Job *job;
 static Lane lane;
-static uint64_t cycle, now;
+static uint64_t now;
+static bool has_stimulus, in_cycle;
 static uint32_t *words;
 static s_vpi_vecval *vector;
 
@@ -69,15 +70,14 @@ static PLI_INT32 start(PLI_BYTE8 *unused)
     words = lane_memory(job, (size_t)job->inputs + job->outputs, sizeof *words);
     vector = lane_memory(job, job->inputs, sizeof *vector);
     uint64_t index;
-    if (job_claim(job, 1, &index))
+    has_stimulus = job_claim(job, 1, &index);
+    if (has_stimulus)
         lane_start(&lane, index);
-    else
-        cycle = job->cycles;
     clear_scope(argument());
     return 0;
 }
 
-static void give_result(bool result)
+static void give_result(PLI_INT32 result)
 {
     s_vpi_value value = {.format = vpiIntVal, .value.integer = result};
     vpi_put_value(vpi_handle(vpiSysTfCall, NULL), &value, NULL, vpiNoDelay);
@@ -93,9 +93,14 @@ static void set_argument(s_vpi_vecval *bits)
 static PLI_INT32 put_inputs(PLI_BYTE8 *unused)
 {
     (void)unused;
-    give_result(cycle < job->cycles);
-    if (cycle < job->cycles) {
-        lane_inputs(&lane, cycle, words, job->inputs);
+    if (in_cycle)
+        lane_next(&lane);
+    in_cycle = lane.cycle < lane.end;
+    give_result(in_cycle);
+    if (has_stimulus && !in_cycle)
+        lane_finish(&lane, words + job->inputs);
+    if (in_cycle) {
+        lane_inputs(&lane, words, job->inputs);
         for (uint32_t i = 0; i < job->inputs; i++)
             vector[i].aval = (PLI_INT32)words[i];
         set_argument(vector);
@@ -107,8 +112,8 @@ static PLI_INT32 put_inputs(PLI_BYTE8 *unused)
 static PLI_INT32 put_clocks(PLI_BYTE8 *unused)
 {
     (void)unused;
-    give_result(now < cycle_start(&job->clocks, cycle));
-    if (now < cycle_start(&job->clocks, cycle)) {
+    give_result(now < cycle_start(&job->clocks, lane.cycle + 1));
+    if (now < cycle_start(&job->clocks, lane.cycle + 1)) {
         now = next_change(&job->clocks, now);
         set_argument(&(s_vpi_vecval){(PLI_INT32)levels_at(&job->clocks, now), 0});
     }
@@ -121,8 +126,27 @@ static PLI_INT32 get_outputs(PLI_BYTE8 *unused)
     s_vpi_value value = {.format = vpiVectorVal};
     vpi_get_value(argument(), &value);
     for (uint32_t i = 0; i < job->outputs; i++)
-        words[i] = (uint32_t)(value.value.vector[i].aval & ~value.value.vector[i].bval);
-    lane_outputs(&lane, cycle++, words, job->outputs);
+        words[job->inputs + i] =
+            (uint32_t)(value.value.vector[i].aval & ~value.value.vector[i].bval);
+    lane_outputs(&lane, words + job->inputs, job->outputs);
+    return 0;
+}
+
+static PLI_INT32 take_notice(PLI_BYTE8 *unused)
+{
+    (void)unused;
+    s_vpi_value value = {.format = vpiStringVal};
+    vpi_get_value(argument(), &value);
+    if (in_cycle)
+        lane_notice(&lane, value.value.str);
+    return 0;
+}
+
+/* A function: the next word of the images. */
+static PLI_INT32 give_word(PLI_BYTE8 *unused)
+{
+    (void)unused;
+    give_result(lane.image ? (PLI_INT32)*lane.image++ : 0);
     return 0;
 }
 
@@ -132,6 +156,8 @@ static void register_tasks(void)
         {.type = vpiSysTask, .tfname = "$cyclebench_start", .calltf = start},
         {vpiSysFunc, vpiIntFunc, .tfname = "$cyclebench_inputs", .calltf = put_inputs},
         {vpiSysFunc, vpiIntFunc, .tfname = "$cyclebench_clocks", .calltf = put_clocks},
+        {vpiSysFunc, vpiIntFunc, .tfname = "$cyclebench_word", .calltf = give_word},
+        {.type = vpiSysTask, .tfname = "$cyclebench_notice", .calltf = take_notice},
         {.type = vpiSysTask, .tfname = "$cyclebench_outputs", .calltf = get_outputs},
     };
     for (size_t i = 0; i < sizeof tasks / sizeof *tasks; i++)

@@ -23,8 +23,8 @@ static void connect(Buffer *out, Ports ports, const char *prefix)
 {
     const uint32_t *first = first_words(out->arena, ports);
     for (uint32_t i = 0; i < ports.count; i++)
-        append(out, "%s\n        .%s%u(%sputs[%u +: %u])", out->size ? "," : "", prefix, i, prefix,
-               first[i] * WORD_BITS, ports.at[i].width);
+        append(out, ",\n        .%s%u(%sputs[%u +: %u])", prefix, i, prefix, first[i] * WORD_BITS,
+               ports.at[i].width);
 }
 
 static const char *bench_text(Arena *arena, const Case *c)
@@ -80,7 +80,7 @@ static bool fill_driver(void *context, const char *folder, Error *error)
 {
     const DriverBuild *d = context;
     Command command = {.folder = folder};
-    ADD_WORDS(d->arena, &command.words, d->builder, "-I.", "driver.c");
+    ADD_WORDS(d->arena, &command.words, d->builder, "-I.", "-D_GNU_SOURCE", "driver.c");
     return write_driver_headers(d->arena, folder, error) &&
            write_text(d->arena, folder, "driver.c", embedded("backends/icarus/driver.c"), error) &&
            run_command(d->arena, &command, error);
@@ -120,6 +120,13 @@ static bool compile(Arena *arena, const Build *build, const char *folder, String
            copy_driver(arena, tools->at[MODULE_BUILDER], folder, error);
 }
 
+static void write_call(Buffer *out, const char *notice, Strings values)
+{
+    append(out, "$cyclebench_notice($sformatf(");
+    write_format(out, notice, values);
+    append(out, "))");
+}
+
 static bool probe(Arena *arena, Devices *devices, Error *error)
 {
     PUSH(arena, *devices, (Device){"host", NATIVE_ARCH, "Icarus Verilog, as a peer", NULL, 1});
@@ -130,7 +137,7 @@ static bool build(Arena *arena, Build *build, Error *error)
 {
     Strings *tools = build->context = NEW(arena, Strings, 1);
     return find_tools(arena, TOOLS, COUNT_OF(TOOLS), tools, error) &&
-           build_peer(arena, build, *tools, "-V", compile, error);
+           build_peer(arena, build, *tools, &(Peer){"-V", write_call, compile}, error);
 }
 
 static bool run(const Build *build, Job *job, int job_file, uint32_t threads, Error *error)
@@ -146,4 +153,5 @@ static bool run(const Build *build, Job *job, int job_file, uint32_t threads, Er
     return ok;
 }
 
-const Backend ICARUS = {"icarus", probe, NULL, build, run, NULL};
+const Backend ICARUS = {
+    .name = "icarus", .probe = probe, .build = build, .run = run, .is_peer = true};

@@ -2,7 +2,7 @@
 #ifndef PEER_ATTACH_H
 #define PEER_ATTACH_H
 
-#include "run/job.h"
+#include "run/lane.h"
 
 #include <stdio.h>
 #include <sys/mman.h>

@@ -1,18 +1,17 @@
-/* The wrapper gives the ports plain names, so that no name from the design reaches C++. */
+/* A peer's cache entry, and its processes. */
 #include "peer/peer.h"
 
 #include "base/embedded.h"
 #include "base/file.h"
 #include "base/host.h"
-#include "rtl/import.h"
 
 #define FACTS_FILE "peer" FACTS_SUFFIX
 
 typedef struct {
     Arena *arena;
     Build *build;
-    const char *tool, *version_flag;
-    PeerCompile *compile;
+    const char *tool;
+    const Peer *peer;
 } Filler;
 
 bool find_tools(Arena *arena, const Tool *tools, size_t count, Strings *paths, Error *error)
@@ -26,62 +25,12 @@ bool find_tools(Arena *arena, const Tool *tools, size_t count, Strings *paths, E
     return true;
 }
 
-typedef struct {
-    Buffer declared, pads, connected;
-} Wrapper;
-
-static void wrap_port(Wrapper *w, const char *direction, const char *outer, Port port)
-{
-    append(&w->declared, "%s\n    %s wire [%u:0] %s", w->declared.size ? "," : "", direction,
-           port.width - 1, outer);
-    if (port.is_inout && equal(direction, "output")) {
-        append(&w->pads, "    assign %s = \\pad.%s ;\n", outer, port.name);
-        return;
-    }
-    if (port.is_inout) {
-        append(&w->pads, "    wire [%u:0] \\pad.%s ;\n    assign (weak0, weak1) \\pad.%s = %s;\n",
-               port.width - 1, port.name, port.name, outer);
-        outer = format(w->pads.arena, "\\pad.%s ", port.name);
-    }
-    append(&w->connected, "%s\n        .\\%s (%s)", w->connected.size ? "," : "", port.name, outer);
-}
-
-static const char *wrapped_text(Arena *arena, const Design *design, Numbers *open_files)
-{
-    Buffer sources = {.arena = arena};
-    Wrapper w = {{.arena = arena}, {.arena = arena}, {.arena = arena}};
-    append(&sources, "%s", defines_text(arena, &design->sources));
-    for (uint32_t i = 0; i < design->sources.files.count; i++) {
-        const char *path = design->sources.files.at[i];
-        if (strchr(path, '$')) /* Verilator would take it for a variable. */
-            path = path_in(arena, plain_folder(arena, path_folder(arena, path), open_files),
-                           path_name(path));
-        append(&sources, "%s", include_text(arena, path));
-    }
-    for (uint32_t i = 0; i < design->clocking.clocks.count; i++)
-        wrap_port(&w, "input", format(arena, "clock%u", i),
-                  (Port){.name = design->clocking.clocks.at[i].name, .width = 1});
-    for (uint32_t i = 0; i < design->inputs.count; i++)
-        wrap_port(&w, "input", format(arena, "in%u", i), design->inputs.at[i]);
-    for (uint32_t i = 0; i < design->outputs.count; i++)
-        wrap_port(&w, "output", format(arena, "out%u", i), design->outputs.at[i]);
-    const Blank blanks[] = {
-        {"SOURCES", buffer_text(&sources)},
-        {"WRAPPER", WRAPPER_MODULE},
-        {"PORTS", buffer_text(&w.declared)},
-        {"PADS", buffer_text(&w.pads)},
-        {"INSTANCE", instance_text(arena, &design->sources, design->top)},
-        {"CONNECTIONS", buffer_text(&w.connected)},
-    };
-    return FILL(arena, embedded("backends/peer/wrapped.v.in"), blanks);
-}
-
 bool write_driver_headers(Arena *arena, const char *folder, Error *error)
 {
-    static const char *const HEADERS[][2] = {{"harness/rtl/stimulus.h", "rtl/stimulus.h"},
-                                             {"harness/rtl/waveform.h", "rtl/waveform.h"},
-                                             {"harness/run/job.h", "run/job.h"},
-                                             {"backends/peer/attach.h", "peer/attach.h"}};
+    static const char *const HEADERS[][2] = {
+        {"harness/rtl/stimulus.h", "rtl/stimulus.h"}, {"harness/rtl/waveform.h", "rtl/waveform.h"},
+        {"harness/rtl/notice.h", "rtl/notice.h"},     {"harness/run/job.h", "run/job.h"},
+        {"harness/run/lane.h", "run/lane.h"},         {"backends/peer/attach.h", "peer/attach.h"}};
     for (size_t i = 0; i < COUNT_OF(HEADERS); i++)
         if (!make_folders(arena, path_folder(arena, path_in(arena, folder, HEADERS[i][1])),
                           error) ||
@@ -95,7 +44,7 @@ static bool fill(void *context, const char *folder, Error *error)
     const Filler *f = context;
     Arena *arena = f->arena;
     f->build->was_cached = false;
-    f->build->tool = tool_version(arena, f->tool, f->version_flag);
+    f->build->tool = tool_version(arena, f->tool, f->peer->version_flag);
     const Design *design = &f->build->c->design;
     Numbers open_files = {0};
     Strings includes = {0};
@@ -103,18 +52,18 @@ static bool fill(void *context, const char *folder, Error *error)
         PUSH(arena, includes,
              format(arena, "-I%s",
                     plain_folder(arena, design->sources.include_folders.at[i], &open_files)));
-    bool ok =
-        write_text(arena, folder, WRAPPED_FILE, wrapped_text(arena, design, &open_files), error) &&
-        f->compile(arena, f->build, plain_folder(arena, folder, &open_files), includes, error) &&
-        write_text(arena, folder, FACTS_FILE, f->build->tool, error);
+    bool ok = write_wrapper(arena, f->build->c, f->peer, folder, &open_files, error) &&
+              f->peer->compile(arena, f->build, plain_folder(arena, folder, &open_files), includes,
+                               error) &&
+              write_text(arena, folder, FACTS_FILE, f->build->tool, error);
     close_all(open_files);
     return ok;
 }
 
-bool build_peer(Arena *arena, Build *build, Strings tools, const char *version_flag,
-                PeerCompile *compile, Error *error)
+bool build_peer(Arena *arena, Build *build, Strings tools, const Peer *peer, Error *error)
 {
     Key key = build->c->design.key;
+    key_bytes(&key, build->c->bench.loaded.at, build->c->bench.loaded.count * sizeof(uint32_t));
     Host host = describe_host(arena);
     key_text(&key, host.processor);
     key_text(&key, host.features);
@@ -122,7 +71,7 @@ bool build_peer(Arena *arena, Build *build, Strings tools, const char *version_f
         key_tool(&key, tools.at[i]);
     Buffer version = {.arena = arena};
     build->folder = cache_entry(arena, build->backend->name, key, fill,
-                                &(Filler){arena, build, tools.at[0], version_flag, compile}, error);
+                                &(Filler){arena, build, tools.at[0], peer}, error);
     if (!build->folder || !read_file(path_in(arena, build->folder, FACTS_FILE), &version, error))
         return false;
     build->tool = buffer_text(&version);

@@ -4,6 +4,7 @@
 #define PEER_PEER_H
 
 #include "base/process.h"
+#include "rtl/statements.h"
 #include "run/backend.h"
 
 #define WRAPPED_FILE "wrapped.v"
@@ -13,16 +14,27 @@ bool find_tools(Arena *arena, const Tool *tools, size_t count, Strings *paths, E
 /* What a driver includes, under the same paths as in the source tree. */
 bool write_driver_headers(Arena *arena, const char *folder, Error *error);
 
-/* Builds in `folder`, which already holds WRAPPED_FILE . The wrapper has
- * the ports clockN, inN and outN, each numbered from 0. `includes` is the design's -I options.
- * Neither has a character that a tool would expand. */
+/* Builds in `folder`, which already holds WRAPPED_FILE. The wrapper has the ports clockN, inN and
+ * outN, each numbered from 0, and `load`, at whose rise it reads the images. `includes` is the
+ * design's -I options. Neither has a character that a tool would expand. */
 typedef bool PeerCompile(Arena *arena, const Build *build, const char *folder, Strings includes,
                          Error *error);
 
-/* Finds or makes the cache entry. `tools` are the programs that it depends on; the first, with
- * `version_flag`, gives the version. */
-bool build_peer(Arena *arena, Build *build, Strings tools, const char *version_flag,
-                PeerCompile *compile, Error *error);
+typedef struct {
+    const char *version_flag;
+    WriteCall *write_call; /* that takes a notice to the driver */
+    PeerCompile *compile;
+} Peer;
+
+/* wrapper.c: writes WRAPPED_FILE. */
+bool write_wrapper(Arena *arena, const Case *c, const Peer *peer, const char *folder,
+                   Numbers *open_files, Error *error);
+/* The arguments of a $write. */
+WriteCall write_format;
+
+/* Finds or makes the cache entry. `tools` are the programs that it depends on; the first gives the
+ * version. */
+bool build_peer(Arena *arena, Build *build, Strings tools, const Peer *peer, Error *error);
 
 /* The folder for a peer's tools to run in, so that they find the files that Yosys found. */
 const char *files_folder(Arena *arena, const Design *design);

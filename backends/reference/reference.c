@@ -4,9 +4,11 @@
 #include "base/process.h"
 #include "rtl/pipeline.h"
 #include "run/backend.h"
+#include "run/log.h"
 
 typedef struct {
     const Module *module;
+    const Case *c;
     Job *job;
 } Task;
 
@@ -65,6 +67,14 @@ static void power_on(const Machine *vm)
     }
 }
 
+static void load_image(const Machine *vm, Numbers loaded, const uint32_t *run)
+{
+    for (; run && run[RUN_MEMORY]; run = next_run(run))
+        memcpy(vm->memories[loaded.at[run[RUN_MEMORY] - 1]] +
+                   (size_t)run[RUN_ROW] * run[RUN_ROW_WORDS],
+               run + RUN_HEAD, (size_t)run[RUN_ROWS] * run[RUN_ROW_WORDS] * sizeof(Word));
+}
+
 /* The row that a read or a write addresses, or NULL if it is out of range. */
 static Word *row_of(const Machine *vm, const Call *call)
 {
@@ -114,14 +124,17 @@ static bool simulate(void *context, Error *error)
     for (uint64_t index; job_claim(job, 1, &index);) {
         power_on(&vm);
         lane_start(&lane, index);
-        for (uint64_t cycle = 0; cycle < job->cycles; cycle++) {
-            lane_inputs(&lane, cycle, vm.inputs, job->inputs);
+        load_image(&vm, task->c->bench.loaded, lane.image);
+        for (; lane.cycle < lane.end; lane_next(&lane)) {
+            lane_inputs(&lane, vm.inputs, job->inputs);
             EACH_NODE (ref, graph)
                 compute(&vm, graph->nodes.at[ref].op, &vm.calls[ref]);
             EACH_NODE (ref, graph)
                 apply(&vm, graph->nodes.at[ref].op, &vm.calls[ref]);
-            lane_outputs(&lane, cycle, vm.outputs, job->outputs);
+            lane_outputs(&lane, vm.outputs, job->outputs);
+            take_notices(&lane, &task->c->design, vm.outputs + job->outputs);
         }
+        lane_finish(&lane, vm.outputs);
     }
     lane_close(&lane);
     arena_free(&arena);
@@ -150,7 +163,7 @@ static bool run(const Build *build, Job *job, int job_file, uint32_t threads, Er
 {
     const Netlist *netlist = build->context;
     (void)job_file;
-    return in_parallel(threads, simulate, &(Task){netlist->top, job}, error);
+    return in_parallel(threads, simulate, &(Task){netlist->top, build->c, job}, error);
 }
 
 static void release(Build *build)
@@ -158,4 +171,5 @@ static void release(Build *build)
     netlist_free(build->context);
 }
 
-const Backend REFERENCE = {"reference", probe, NULL, build, run, release};
+const Backend REFERENCE = {
+    .name = "reference", .probe = probe, .build = build, .run = run, .release = release};

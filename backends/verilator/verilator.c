@@ -29,9 +29,9 @@ static bool translate(Arena *arena, const Design *design, const char *program, c
     Command command = {.folder = files_folder(arena, design)};
     ADD_WORDS(arena, &command.words, program, "--cc", "-O3", "--x-assign", "0", "--x-initial", "0",
               "--noassert", "--no-timing", "--relative-includes", "--no-MMD", "-Wno-fatal",
-              "-Wno-lint", "-Wno-style", "--prefix", "Vmodel", "--top-module", WRAPPER_MODULE,
-              "--exe", "driver.cpp", "-o", path_in(arena, "..", PROGRAM_FILE), "--Mdir",
-              path_in(arena, folder, "objects"));
+              "-Wno-lint", "-Wno-BLKANDNBLK", "-Wno-style", "--prefix", "Vmodel", "--top-module",
+              WRAPPER_MODULE, "--exe", "driver.cpp", "-o", path_in(arena, "..", PROGRAM_FILE),
+              "--Mdir", path_in(arena, folder, "objects"));
     if (!design->system_verilog)
         ADD_WORDS(arena, &command.words, "--default-language", "1364-2005");
     add_strings(arena, &command.words, includes);
@@ -58,17 +58,26 @@ static bool compile(Arena *arena, const Build *build, const char *folder, String
     const char *driver = FILL(arena, embedded("backends/verilator/driver.cpp.in"), blanks);
     if (!write_driver_headers(arena, folder, error) ||
         !write_text(arena, folder, "driver.cpp", driver, error) ||
+        !write_text(arena, folder, "printf.h", embedded("backends/verilator/printf.h.in"), error) ||
         !translate(arena, design, tools->at[TRANSLATOR], folder, includes, error))
         return false;
 
     /* make sees only relative names, so it need not refuse a folder with a space in its path. */
     Command make = {.folder = path_in(arena, folder, "objects")};
     ADD_WORDS(arena, &make.words, tools->at[MAKE], "-s", "-f", "Vmodel.mk",
-              format(arena, "-j%u", allowed_cores()), "CURDIR=.", "OBJCACHE=", "USER_CPPFLAGS=-I..",
-              "OPT_FAST=-O3 -march=native", "OPT_SLOW=-O0", "OPT_GLOBAL=-O2");
+              format(arena, "-j%u", allowed_cores()), "CURDIR=.",
+              "OBJCACHE=", "USER_CPPFLAGS=-I.. -include printf.h", "OPT_FAST=-O3 -march=native",
+              "OPT_SLOW=-O0", "OPT_GLOBAL=-O2");
     bool ok = run_command(arena, &make, error);
     remove_tree(make.folder);
     return ok;
+}
+
+static void write_call(Buffer *out, const char *notice, Strings values)
+{
+    append(out, "$write(");
+    write_format(out, notice, values);
+    append(out, ")");
 }
 
 static bool probe(Arena *arena, Devices *devices, Error *error)
@@ -91,7 +100,7 @@ static bool build(Arena *arena, Build *build, Error *error)
 {
     Strings *tools = build->context = NEW(arena, Strings, 1);
     return find_tools(arena, TOOLS, COUNT_OF(TOOLS), tools, error) &&
-           build_peer(arena, build, *tools, "--version", compile, error);
+           build_peer(arena, build, *tools, &(Peer){"--version", write_call, compile}, error);
 }
 
 static bool run(const Build *build, Job *job, int job_file, uint32_t threads, Error *error)
@@ -104,4 +113,9 @@ static bool run(const Build *build, Job *job, int job_file, uint32_t threads, Er
     return ok;
 }
 
-const Backend VERILATOR = {"verilator", probe, supports, build, run, NULL};
+const Backend VERILATOR = {.name = "verilator",
+                           .probe = probe,
+                           .supports = supports,
+                           .build = build,
+                           .run = run,
+                           .is_peer = true};

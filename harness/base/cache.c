@@ -4,6 +4,7 @@
 #include "base/cache.h"
 
 #include "base/file.h"
+#include "base/host.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -64,7 +65,9 @@ static Key program_key;
 
 static void hash_program(void)
 {
-    key_file(&program_key, "/proc/self/exe");
+    Arena arena = {0};
+    key_file(&program_key, own_file(&arena));
+    arena_free(&arena);
 }
 
 Key key_start(void)

@@ -5,6 +5,8 @@
 #include "base/lines.h"
 #include "base/process.h"
 
+#include <dlfcn.h>
+#include <link.h>
 #include <string.h>
 #include <sys/utsname.h>
 #include <unistd.h>
@@ -42,9 +44,18 @@ Host describe_host(Arena *arena)
     return host;
 }
 
+const char *own_file(Arena *arena)
+{
+    static const char INSIDE[] = "/proc/self/exe";
+    Dl_info info;
+    struct link_map *object = NULL;
+    dladdr1(INSIDE, &info, (void **)&object, RTLD_DL_LINKMAP);
+    return object && *object->l_name ? format(arena, "%s", object->l_name) : INSIDE;
+}
+
 const char *data_folder(Arena *arena, const char *name)
 {
-    const char *program = path_real(arena, "/proc/self/exe");
+    const char *program = path_real(arena, own_file(arena));
     const char *folder =
         format(arena, "%s/share/cyclebench/%s", path_folder(arena, program ? program : "."), name);
     const char *real = path_real(arena, folder);

@@ -12,6 +12,8 @@ typedef struct {
 } Host;
 
 Host describe_host(Arena *arena);
+/* The file that holds this code: the program, or the shared library. */
+const char *own_file(Arena *arena);
 /* The folder `name` among the data that comes with the program, such as "designs". */
 const char *data_folder(Arena *arena, const char *name);
 

@@ -88,8 +88,12 @@ bool lines_next(Lines *lines, Error *error)
         lines->after_return = c == '\r';
         if (second_half || c == BYTE_ORDER_MARK)
             continue;
+        if (c == END && !lines->line.size) {
+            lines->where.line -= lines->where.line > 1;
+            return false;
+        }
         if (c == '\n' || c == '\r' || c == END)
-            return c != END || lines->line.size;
+            return true;
         if (c == BROKEN || c == 0)
             return bad_input(error, lines->where, "this is not text; save the file as UTF-8");
         if (lines->line.size >= LONGEST_LINE)

@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
@@ -16,7 +17,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { OUTPUT_KEPT = 1 << 20, CANNOT_START = 127 };
+enum { OUTPUT_KEPT = 1 << 20, CANNOT_START = 127, WATCH_MILLISECONDS = 100 };
 
 void add_strings(Arena *arena, Strings *words, Strings more)
 {
@@ -74,14 +75,23 @@ static _Noreturn void become(char *const *argv, const char *folder, int output, 
     _exit(CANNOT_START);
 }
 
-static const char *drain(Arena *arena, int fd)
+static void drain(Arena *arena, Command *command, int fd, pid_t child, Error *error)
 {
     Buffer output = {.arena = arena};
     char block[4096];
-    for (ssize_t size; (size = read(fd, block, sizeof block)) > 0 || (size && errno == EINTR);)
+    for (ssize_t size = 1; size > 0 || (size && errno == EINTR);) {
+        if (command->watch && child > 0 && !command->watch(command->context, error)) {
+            command->was_stopped = true;
+            kill(child, SIGKILL);
+            break;
+        }
+        if (poll(&(struct pollfd){fd, POLLIN, 0}, 1, command->watch ? WATCH_MILLISECONDS : -1) <= 0)
+            continue;
+        size = read(fd, block, sizeof block);
         if (size > 0 && output.size < OUTPUT_KEPT)
             append_bytes(&output, block, (size_t)size);
-    return buffer_text(&output);
+    }
+    command->output = buffer_text(&output);
 }
 
 bool run_command(Arena *arena, Command *command, Error *error)
@@ -100,7 +110,7 @@ bool run_command(Arena *arena, Command *command, Error *error)
         become(argv, command->folder, ends[1], parent);
     int cause = errno;
     close(ends[1]);
-    command->output = drain(arena, ends[0]);
+    drain(arena, command, ends[0], child, error);
     close(ends[0]);
     if (child < 0)
         return unavailable(error, "cannot start %s: %s", program, strerror(cause));
@@ -109,8 +119,8 @@ bool run_command(Arena *arena, Command *command, Error *error)
             return unavailable(error, "lost %s: %s", program, strerror(errno));
 
     command->status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
-    if (command->status == 0)
-        return true;
+    if (command->status == 0 || command->was_stopped)
+        return !command->was_stopped;
     const char *said = trim(arena, command->output, strlen(command->output));
     const char *how = WIFEXITED(status) ? format(arena, "status %d", command->status)
                                         : strsignal(WTERMSIG(status));

@@ -7,6 +7,10 @@
 typedef struct {
     Strings words;      /* the program's path, then its arguments */
     const char *folder; /* where it runs, or NULL for here */
+    /* Optional: asked some ten times a second. If it fails, the child is killed. */
+    bool (*watch)(void *context, Error *error);
+    void *context;
+    bool was_stopped;   /* after the run: by the watch, whose error is the run's */
     const char *output; /* after the run: the start of all that it printed */
     int status;         /* after the run: its exit status, or 128 + the signal that ended it */
 } Command;

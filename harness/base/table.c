@@ -51,8 +51,8 @@ static const char *read_cell(Buffer *cell, const char *text, char separator)
     return text;
 }
 
-/* The cells of the current line, without empty ones at its end. */
-static Strings split_row(Table *table, char separator)
+/* The cells of the current line. Empty ones at its end are left out, except to make up `wanted`. */
+static Strings split_row(Table *table, char separator, uint32_t wanted)
 {
     Strings cells = {0};
     uint32_t filled = 0;
@@ -64,9 +64,12 @@ static Strings split_row(Table *table, char separator)
         text = read_cell(&cell, text, separator);
         PUSH(&table->row, cells, buffer_text(&cell));
         filled = cell.size ? cells.count : filled;
+        bool has_more = *text == separator && separator != ' ';
         text = skip_blanks(text + (*text == separator), separator);
+        if (has_more && !*text)
+            PUSH(&table->row, cells, "");
     }
-    cells.count = filled;
+    cells.count = filled && cells.count >= wanted ? MAX(filled, wanted) : filled;
     return cells;
 }
 
@@ -77,7 +80,7 @@ static uint32_t match(Strings known, const Map *exact, const char *cell)
     if (map_get(exact, cell, &found))
         return found;
     for (uint32_t i = 0; i < known.count; i++)
-        if (strcasecmp(known.at[i], cell) == 0)
+        if (strcasecmp(known.at[i], cell) == 0 && !(matches && equal(known.at[i], known.at[found])))
             found = i, matches++;
     return matches == 1 ? found : known.count;
 }
@@ -88,7 +91,7 @@ static uint32_t try_header(Table *table, Strings known, const Map *exact)
     uint32_t best = 0;
     table->cells = (Strings){0};
     for (const char *separator = SEPARATORS; *separator; separator++) {
-        Strings cells = split_row(table, *separator);
+        Strings cells = split_row(table, *separator, 0);
         uint32_t names = 0;
         for (uint32_t i = 0; i < cells.count; i++)
             names += match(known, exact, cells.at[i]) < known.count;
@@ -128,7 +131,7 @@ bool table_open(Arena *arena, Table *table, const char *path, Strings known, con
     if (!lines_open(arena, &table->lines, path, error))
         return false;
     Map exact = {0};
-    for (uint32_t i = 0; i < known.count; i++)
+    for (uint32_t i = known.count; i--;)
         map_put(arena, &exact, known.at[i], i);
 
     Error no_header;
@@ -160,7 +163,7 @@ bool table_next(Table *table, Error *error)
         arena_free(&table->row);
         const char *line = buffer_text(&table->lines.line);
         if (line[strspn(line, SEPARATORS)])
-            cells = split_row(table, table->separator);
+            cells = split_row(table, table->separator, table->margin + table->columns.count);
     }
     uint32_t margin = 0;
     while (margin < table->margin && !*cells.at[margin])

@@ -16,7 +16,8 @@ typedef struct {
 } Table;
 
 /* Finds the header. Each of its cells must be one of the `known` names, which are of the kind
- * `noun`; letter case counts only where it has to. Call table_close() whatever the result. */
+ * `noun`; letter case counts only where it has to, and of equal names the first is meant. Call
+ * table_close() whatever the result. */
 bool table_open(Arena *arena, Table *table, const char *path, Strings known, const char *noun,
                 Error *error);
 /* False at the end and on failure, which sets the error's status. */

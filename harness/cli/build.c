@@ -26,7 +26,7 @@ static bool write_dumps(const Case *c, Error *error)
     Netlist netlist;
     Pipeline pipeline = {c->settings->dump, c->settings->out, 0, error};
     bool ok = import_design(&c->design, &netlist, error) &&
-              compile(&pipeline, &netlist, c->design.clocking, c->random);
+              compile(&pipeline, &netlist, c->design.clocking, &c->bench);
     netlist_free(&netlist);
     return ok;
 }

@@ -25,8 +25,7 @@ static void add_row(Checker *k, const Build *build, const Measurement *m, bool a
     ADD_WORDS(arena, &k->table, build_label(arena, build->backend, build->device),
               format(arena, "%u", m->threads),
               build->was_cached ? "cached" : format(arena, "%.2f", build->seconds),
-              format(arena, "%.3f", m->seconds),
-              rate_text(arena, stimulus_cycles_per_second(build, m)),
+              format(arena, "%.3f", m->seconds), rate_text(arena, stimulus_cycles_per_second(m)),
               agrees ? format(arena, "%.3gx", k->baseline.measurement.seconds / m->seconds) : "-",
               digest_text(arena, m->digest));
 }
@@ -56,8 +55,15 @@ static const char *replay_command(const Checker *k, const Build *build, const Co
     return line.bytes;
 }
 
+static const char *ending(Arena *arena, const Outcome *outcome)
+{
+    return format(arena, "%s, %s", plural(arena, outcome->cycles, "cycle", "cycles"),
+                  plural(arena, outcome->failures, "failure", "failures"));
+}
+
 static void explain(const Checker *k, const Build *build, const Comparison *found)
 {
+    const Outcome *got = &found->outcome, *expected = &found->expected_outcome;
     printf("# %" PRIu64 " of %s; the first is stimulus %" PRIu64, found->differing,
            plural(k->arena, k->c->job.count, "stimulus differs", "stimuli differ"),
            found->stimulus);
@@ -65,6 +71,11 @@ static void explain(const Checker *k, const Build *build, const Comparison *foun
         printf(", cycle %" PRIu64 ", signal %s\n#   %s: %s\n#   %s: %s\n", found->cycle,
                found->signal, build->backend->name, found->got, k->baseline.build->backend->name,
                found->expected);
+    else if (got->cycles != expected->cycles || got->failures != expected->failures)
+        printf(", which ends otherwise\n#   %s: %s\n#   %s: %s\n", build->backend->name,
+               ending(k->arena, got), k->baseline.build->backend->name, ending(k->arena, expected));
+    else if (got->digest == expected->digest)
+        printf(", which prints other text\n");
     else
         printf(", whose digests differ although its outputs were equal on a second run\n");
     printf("# replay: %s\n", replay_command(k, build, found));
@@ -139,6 +150,18 @@ static bool check_backend(Checker *k, const Backend *backend, Error *error)
     return true;
 }
 
+static void report_failures(Checker *k, const Log *log)
+{
+    const Measurement *m = &k->baseline.measurement;
+    printf("%s %u - the design's assertions and expected outputs hold on %s\n",
+           m->failures ? "not ok" : "ok", ++k->tests, k->baseline.build->backend->name);
+    if (!m->failures)
+        return;
+    Strings lines = split(k->arena, join(k->arena, log->failures, "\n"), "\n");
+    printf("# %s\n# %s\n", join(k->arena, lines, "\n# "), failure_count(k->arena, m));
+    k->status = STATUS_MISMATCH;
+}
+
 static bool check_case(Checker *k, const Build *baseline, Error *error)
 {
     Arena *arena = k->arena;
@@ -148,8 +171,11 @@ static bool check_case(Checker *k, const Build *baseline, Error *error)
            plural(arena, c->job.count, "stimulus", "stimuli"),
            plural(arena, c->job.cycles, "cycle", "cycles"));
     fflush(stdout);
-    if (!run_baseline(baseline, &k->baseline, error))
+    Log log = {.arena = arena};
+    if (!run_baseline(baseline, &log, &k->baseline, error))
         return false;
+    if (can_fail(c))
+        report_failures(k, &log);
     ADD_WORDS(arena, &k->table, "backend", "threads", "build s", "run s", "cycles/s", "speedup",
               "digest");
     add_row(k, baseline, &k->baseline.measurement, true);
@@ -182,8 +208,7 @@ static bool check(Arena *arena, const Arguments *arguments, Error *error)
     Build baseline = {0};
     Checker checker = {.arena = arena, .arguments = arguments, .c = &c};
     bool ok = open_case(arena, &settings, &c, error) &&
-              can_run(against, best_device(devices, c.job.count), error) &&
-              build_case(arena, &c, against, best_device(devices, c.job.count), &baseline, error) &&
+              build_to_run(arena, &c, against, devices, &baseline, error) &&
               check_case(&checker, &baseline, error);
     release_baseline(&checker.baseline);
     release_build(&baseline);

@@ -2,17 +2,10 @@
 #ifndef CLI_CLI_H
 #define CLI_CLI_H
 
-#include "run/backend.h"
+#include "run/arguments.h"
+#include "run/measure.h"
 
 #include <stdio.h>
-
-/* A command line, after the command's name. */
-typedef struct {
-    const char *program; /* as the user typed it */
-    const char *design;  /* the catalogue name or YAML file, if any */
-    SettingList flags;
-    bool wants_help;
-} Arguments;
 
 typedef struct {
     const char *name, *summary, *details;
@@ -22,18 +15,13 @@ typedef struct {
 
 extern const Subcommand RUN_COMMAND, CHECK_COMMAND, BUILD_COMMAND, LIST_COMMAND, DEVICES_COMMAND;
 
-/* arguments.c */
-bool parse_arguments(Arena *arena, const Subcommand *command, Strings words, Arguments *arguments,
-                     Error *error);
-
-/* common.c: the one backend that the settings name, and its devices that fit them. */
-bool choose_backend(Arena *arena, const Settings *settings, const Backend **backend,
-                    Devices *devices, Error *error);
+/* common.c */
 /* As "cpu (avx2)". */
 const char *build_label(Arena *arena, const Backend *backend, Device device);
 /* As "12.3 M". */
 const char *rate_text(Arena *arena, double per_second);
 const char *plural(Arena *arena, uint64_t count, const char *one, const char *many);
+const char *failure_count(Arena *arena, const Measurement *m);
 /* Prints `cells`, row by row, in aligned columns after `margin`. `alignment` has an `l` or an `r`
  * for each column. */
 void print_table(FILE *file, const char *margin, const char *alignment, Strings cells);

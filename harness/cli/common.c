@@ -1,18 +1,7 @@
-/* What several commands choose or print in the same way. */
+/* What several commands print in the same way. */
 #include "cli/cli.h"
 
 #include <inttypes.h>
-
-bool choose_backend(Arena *arena, const Settings *settings, const Backend **backend,
-                    Devices *devices, Error *error)
-{
-    if (settings->backends.count > 1)
-        return bad_input(error, NOWHERE, "--backend: only `check` takes several");
-    *backend = settings->backends.count ? find_backend(arena, settings->backends.at[0], error)
-                                        : BACKENDS[0];
-    return *backend &&
-           find_devices(arena, *backend, settings->device, settings->arch, devices, error);
-}
 
 const char *build_label(Arena *arena, const Backend *backend, Device device)
 {
@@ -48,4 +37,10 @@ void print_table(FILE *file, const char *margin, const char *alignment, Strings 
         fprintf(file, "%s%*s%s", column ? "  " : margin, width, cells.at[i], is_last ? "\n" : "");
     }
     arena_free(&arena);
+}
+
+const char *failure_count(Arena *arena, const Measurement *m)
+{
+    return format(arena, "%s in %s", plural(arena, m->failures, "failure", "failures"),
+                  plural(arena, m->failed, "stimulus", "stimuli"));
 }

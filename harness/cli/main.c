@@ -16,7 +16,7 @@ static const char CONCLUSION[] =
     "  cyclebench check rv32 --stimuli 1024 --backend cpu --against verilator\n"
     "  cyclebench run alu.v top.v --reset rst_n=0 --vectors in.csv --outputs out.csv\n\n"
     "`cyclebench COMMAND --help` lists a command's options.\n"
-    "Exit status: 0 success, 1 a mismatch, 2 bad input, 3 a backend, device or tool is missing.\n";
+    "Exit status: 0 success, 1 a mismatch or failure, 2 bad input, 3 something is not installed.\n";
 
 static void print_overview(Arena *arena, FILE *file)
 {
@@ -72,8 +72,11 @@ static bool dispatch(Arena *arena, const char *program, Strings words, Error *er
         return bad_input(error, NOWHERE, "unknown command '%s'%s", name,
                          suggest(arena, name, names));
 
-    Arguments arguments = {.program = program, .wants_help = wants_help};
-    if (!parse_arguments(arena, COMMANDS[index], words, &arguments, error))
+    Arguments arguments = {.program = program,
+                           .command = name,
+                           .options = COMMANDS[index]->options,
+                           .wants_help = wants_help};
+    if (!parse_arguments(arena, words, &arguments, error))
         return false;
     if (arguments.wants_help)
         print_help(arena, COMMANDS[index]);

@@ -7,16 +7,23 @@
 #include "run/outputs.h"
 #include "run/vcd.h"
 
-enum { EVERY_CYCLE, LAST_CYCLE, RECORD, WAVES, FILE_COUNT };
+#include <inttypes.h>
+
+enum { EVERY_CYCLE, LAST_CYCLE, RECORD, WAVES, TEXT, FILE_COUNT };
 
 static void print_summary(Arena *arena, FILE *file, const Build *build, const Measurement *m)
 {
     const Case *c = build->c;
     Strings cells = {0};
     ADD_WORDS(arena, &cells, "design", c->name, "workload",
-              format(arena, "%s: %s of %s", c->settings->workload_name,
-                     plural(arena, m->count, "stimulus", "stimuli"),
+              format(arena, "%s: %s of %s%s", c->settings->workload_name,
+                     plural(arena, m->count, "stimulus", "stimuli"), can_stop(c) ? "up to " : "",
                      plural(arena, c->job.cycles, "cycle", "cycles")));
+    if (can_stop(c))
+        ADD_WORDS(arena, &cells, "finished",
+                  format(arena, "%" PRIu64 " of %s; %s in all", m->stopped,
+                         plural(arena, m->count, "stimulus", "stimuli"),
+                         plural(arena, m->cycles, "cycle", "cycles")));
     ADD_WORDS(arena, &cells, "backend",
               format(arena, "%s, %s", build_label(arena, build->backend, build->device),
                      plural(arena, m->threads, "thread", "threads")));
@@ -25,7 +32,7 @@ static void print_summary(Arena *arena, FILE *file, const Build *build, const Me
                      c->design.was_cached && build->was_cached ? " (cached)" : ""));
     ADD_WORDS(arena, &cells, "run",
               format(arena, "%.3f s, %s stimulus-cycles/s (measured)", m->seconds,
-                     rate_text(arena, stimulus_cycles_per_second(build, m))));
+                     rate_text(arena, stimulus_cycles_per_second(m))));
     ADD_WORDS(arena, &cells, "digest", digest_text(arena, m->digest));
     print_table(file, "", "ll", cells);
 }
@@ -36,7 +43,8 @@ static bool open_files(Arena *arena, const Settings *settings, Output *files, Er
     const char *paths[] = {[EVERY_CYCLE] = settings->outputs,
                            [LAST_CYCLE] = settings->final,
                            [RECORD] = settings->json,
-                           [WAVES] = settings->vcd};
+                           [WAVES] = settings->vcd,
+                           [TEXT] = settings->log};
     for (size_t i = 0; i < FILE_COUNT; i++) {
         for (size_t j = 0; paths[i] && j < i; j++)
             if (paths[j] && equal(paths[i], paths[j]) && !equal(paths[i], "/dev/null"))
@@ -54,6 +62,11 @@ static bool run_build(Arena *arena, const Build *build, Error *error)
     bool ok = open_files(arena, build->c->settings, files, error);
     CsvWriter writer = {build->c->design.outputs, files[EVERY_CYCLE].stream,
                         files[LAST_CYCLE].stream, NULL};
+    FILE *summary = stdout;
+    for (size_t i = 0; i < FILE_COUNT; i++)
+        summary = files[i].stream == stdout ? stderr : summary;
+    Log log = {arena, files[TEXT].stream ? files[TEXT].stream : summary, {0}};
+    m.log = &log;
     if (ok)
         write_outputs_of(arena, &m, &writer);
     ok = ok && measure(build, &m, error) &&
@@ -61,15 +74,18 @@ static bool run_build(Arena *arena, const Build *build, Error *error)
     if (ok && files[RECORD].stream)
         write_record(arena, files[RECORD].stream, build, &m);
 
-    FILE *summary = stdout;
     for (size_t i = 0; i < FILE_COUNT; i++) {
-        summary = files[i].stream == stdout ? stderr : summary;
         ok = ok && (!files[i].stream || output_finish(&files[i], error));
         output_abandon(&files[i]);
     }
     if (ok)
         print_summary(arena, summary, build, &m);
-    return ok;
+    if (!ok || !m.failures)
+        return ok;
+    fflush(summary);
+    fprintf(stderr, "%s\n", join(arena, log.failures, "\n"));
+    error_set(error, STATUS_MISMATCH, NOWHERE, "%s", failure_count(arena, &m));
+    return false;
 }
 
 static bool run(Arena *arena, const Arguments *arguments, Error *error)
@@ -83,8 +99,7 @@ static bool run(Arena *arena, const Arguments *arguments, Error *error)
     Case c;
     Build build = {0};
     bool ok = open_case(arena, &settings, &c, error) &&
-              can_run(backend, best_device(devices, c.job.count), error) &&
-              build_case(arena, &c, backend, best_device(devices, c.job.count), &build, error) &&
+              build_to_run(arena, &c, backend, devices, &build, error) &&
               run_build(arena, &build, error);
     release_build(&build);
     close_case(&c);

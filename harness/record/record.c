@@ -70,9 +70,29 @@ static void open_object(const Writer *w, const char *key)
 static void put_bindings(const Writer *w, const char *key, Bindings bindings)
 {
     open_object(w, key);
-    for (uint32_t i = 0; i < bindings.count; i++)
-        put_text(w, bindings.at[i].name, bindings.at[i].value);
+    for (uint32_t i = 0; i < bindings.count; i++) {
+        put_string(w, bindings.at[i].name);
+        if (bindings.at[i].value)
+            put_string(w, bindings.at[i].value);
+        else
+            yajl_gen_null(w->json);
+    }
     yajl_gen_map_close(w->json);
+}
+
+static void put_images(const Writer *w, const Settings *settings)
+{
+    put_string(w, "images");
+    yajl_gen_array_open(w->json);
+    for (uint32_t i = 0; i < settings->images.count; i++) {
+        const ImageSetting *image = &settings->images.at[i];
+        yajl_gen_map_open(w->json);
+        put_text(w, "memory", image->memory);
+        put_text(w, "path", image->path);
+        put_text(w, "base", image->has_base ? format(w->arena, "0x%" PRIx64, image->base) : NULL);
+        yajl_gen_map_close(w->json);
+    }
+    yajl_gen_array_close(w->json);
 }
 
 static void put_case(const Writer *w, const Case *c)
@@ -103,6 +123,10 @@ static void put_case(const Writer *w, const Case *c)
     put_count(w, "stimuli", c->job.count);
     put_count(w, "cycles", c->job.cycles);
     put_text(w, "vectors", c->settings->vectors);
+    const Binding *until = &c->settings->until;
+    put_text(w, "until",
+             until->value ? format(w->arena, "%s=%s", until->name, until->value) : until->name);
+    put_images(w, c->settings);
     open_object(w, "inputs");
     for (uint32_t i = 0; i < c->design.inputs.count; i++)
         put_text(w, c->design.inputs.at[i].name, c->driven_by.at[i]);
@@ -138,8 +162,10 @@ static void put_metrics(const Writer *w, const Build *build, const Measurement *
     put_real(w, "frontend_seconds", build->c->frontend_seconds);
     put_real(w, "compile_seconds", build->seconds);
     put_real(w, "run_seconds", m->seconds);
-    put_count(w, "stimulus_cycles", m->count * build->c->job.cycles);
-    put_real(w, "stimulus_cycles_per_second", stimulus_cycles_per_second(build, m));
+    put_count(w, "stimulus_cycles", m->cycles);
+    put_count(w, "finished_stimuli", m->stopped);
+    put_count(w, "failed_stimuli", m->failed);
+    put_real(w, "stimulus_cycles_per_second", stimulus_cycles_per_second(m));
     yajl_gen_map_close(w->json);
 }
 

@@ -21,6 +21,8 @@ static Ref clock_pin(const Node *node)
 {
     if (node->op == OP_NEXT && node->count > NEXT_CLOCK)
         return node->arg[NEXT_CLOCK];
+    if (node->op == OP_TASK)
+        return node->arg[TASK_CLOCK];
     return node->op == OP_WRITE ? node->arg[WRITE_CLOCK] : NONE;
 }
 
@@ -124,9 +126,13 @@ bool find_clocks(Arena *arena, Module *module, Clocks *clocks, Numbers *inputs, 
 {
     Finder f = {arena, module, module->graph.nodes.at, NEW(arena, bool, module->inputs.count),
                 NEW(arena, bool, module->graph.nodes.count)};
-    EACH_NODE (ref, &module->graph)
-        if (f.nodes[ref].op == OP_ASYNC)
-            note_polarity(&f, f.nodes[ref].arg[ASYNC_ACTIVE], false, RESET_DEPTH);
+    EACH_NODE (ref, &module->graph) {
+        const Node *node = &f.nodes[ref];
+        if (node->op == OP_ASYNC)
+            note_polarity(&f, node->arg[ASYNC_ACTIVE], false, RESET_DEPTH);
+        for (uint32_t i = TASK_RESETS; node->op == OP_TASK && i < node->count; i++)
+            note_polarity(&f, node->arg[i], false, RESET_DEPTH);
+    }
     *clocks = (Clocks){arena_copy(module->arena, clocks->at, clocks->count, sizeof(Clock)),
                        clocks->count, 0};
     if (!clocks->count && !guess_clocks(&f, clocks, error))

@@ -1,5 +1,5 @@
-/* Dead logic: keeps what an output, an instance or the host can observe. Reading a register or a
- * memory keeps the effects that change it. */
+/* Dead logic: keeps what an output, a task, an instance or the host can observe. Reading a register
+ * or a memory keeps the effects that change it. */
 #include "rtl/passes.h"
 
 typedef struct {
@@ -38,7 +38,7 @@ void remove_dead(Module *module)
             earlier[ref] = *last;
             *last = ref;
         }
-        if (node->op == OP_OUTPUT || node->op == OP_INSTANCE ||
+        if (node->op == OP_OUTPUT || node->op == OP_TASK || node->op == OP_INSTANCE ||
             (node->op == OP_NEXT && module->registers.at[node->imm].handle))
             mark(&marks, ref);
     }

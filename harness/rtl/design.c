@@ -34,6 +34,27 @@ static void archive_ports(Archive *archive, Ports *ports)
     }
 }
 
+static void archive_contents(Archive *archive, Design *design)
+{
+    ARCHIVE(archive, design->hidden_words);
+    ARCHIVE_COUNT(archive, design->tasks);
+    for (uint32_t i = 0; i < design->tasks.count; i++) {
+        SystemTask *task = &design->tasks.at[i];
+        archive_text(archive, &task->format);
+        archive_text(archive, &task->scope);
+        ARCHIVE_LIST(archive, task->values);
+        ARCHIVE(archive, task->first_word);
+    }
+    ARCHIVE_COUNT(archive, design->memories);
+    for (uint32_t i = 0; i < design->memories.count; i++) {
+        Memory *memory = &design->memories.at[i];
+        archive_text(archive, &memory->name);
+        ARCHIVE(archive, memory->width);
+        ARCHIVE(archive, memory->depth);
+        ARCHIVE(archive, memory->first_address);
+    }
+}
+
 static void archive_facts(Archive *archive, Opener *o)
 {
     Design *design = o->design;
@@ -46,6 +67,8 @@ static void archive_facts(Archive *archive, Opener *o)
     ARCHIVE(archive, design->clocking.fall_is_idle);
     archive_ports(archive, &design->inputs);
     archive_ports(archive, &design->outputs);
+    archive_contents(archive, design);
+    ARCHIVE(archive, design->has_expansion);
     archive_text(archive, &design->yosys_version);
     ARCHIVE(archive, design->system_verilog);
     archive_text(archive, &design->files_folder);
@@ -144,12 +167,35 @@ static bool unchanged_since(Strings files, struct timespec start, Error *error)
     return true;
 }
 
-static Ports copy_ports(Arena *arena, Ports ports)
+static Ports copy_visible(Arena *arena, Ports ports)
 {
-    ports.at = arena_copy(arena, ports.at, ports.count, sizeof(Port));
-    for (uint32_t i = 0; i < ports.count; i++)
-        ports.at[i].name = format(arena, "%s", ports.at[i].name);
-    return (Ports){ports.at, ports.count, 0};
+    Ports copy = {0};
+    for (uint32_t i = 0; i < ports.count && !ports.at[i].is_hidden; i++) {
+        PUSH(arena, copy, ports.at[i]);
+        copy.at[i].name = format(arena, "%s", ports.at[i].name);
+    }
+    return copy;
+}
+
+/* What it takes points into the netlist. */
+static void take_facts(Opener *o, const Elaboration *run, const Netlist *netlist)
+{
+    Design *design = o->design;
+    const Module *top = netlist->top;
+    design->top = top->name;
+    design->inputs = top->inputs;
+    design->outputs = copy_visible(o->arena, top->outputs);
+    design->hidden_words = port_words(top->outputs) - port_words(design->outputs);
+    design->tasks = top->tasks;
+    design->memories.at = top->memories.at, design->memories.count = top->memories.count;
+    design->yosys_version = tool_version(o->arena, run->program, "-V");
+    design->system_verilog = run->reader != READ_VERILOG;
+    design->has_expansion = run->expansion.text;
+    o->warnings = run->warnings;
+    if (netlist->first_ignored.file)
+        PUSH(o->arena, o->warnings,
+             (Binding){NULL, "this task or assertion is ignored", netlist->first_ignored});
+    o->watched = (Strings){0};
 }
 
 static bool fill(void *context, const char *folder, Error *error)
@@ -160,41 +206,23 @@ static bool fill(void *context, const char *folder, Error *error)
     struct timespec start;
     clock_gettime(CLOCK_REALTIME, &start);
     design->was_cached = false;
+    design->clocking = (Clocking){.clocks = design->sources.clocks};
 
-    Elaboration run = {.sources = &design->sources,
-
-                       .folder = folder};
+    Elaboration run = {.sources = &design->sources, .folder = folder};
     Netlist netlist = {0};
-    Clocking clocking = {.clocks = design->sources.clocks};
-    bool ok = read_sources(arena, &run, o->yosyses, &netlist, error) &&
-              flatten(&(Pipeline){.error = error}, &netlist, &clocking);
-    if (ok) {
-        design->top = format(arena, "%s", netlist.top->name);
-        design->clocking = (Clocking){.fall_is_idle = clocking.fall_is_idle};
-        for (uint32_t i = 0; i < clocking.clocks.count; i++)
-            PUSH(arena, design->clocking.clocks,
-                 (Clock){format(arena, "%s", clocking.clocks.at[i].name),
-                         clocking.clocks.at[i].period, NOWHERE});
-        design->inputs = copy_ports(arena, netlist.top->inputs);
-        design->outputs = copy_ports(arena, netlist.top->outputs);
-        design->yosys_version = tool_version(arena, run.program, "-V");
-        design->system_verilog = run.reader != READ_VERILOG;
-        o->warnings = run.warnings;
-        if (netlist.first_print.file)
-            PUSH(arena, o->warnings,
-                 (Binding){
-                     NULL,
-                     "$display is not supported yet, and prints nothing",
-                     {format(arena, "%s", netlist.first_print.file), netlist.first_print.line}});
-        o->watched = (Strings){0};
-    }
-    netlist_free(&netlist);
-    if (!ok || !keep_files(o, folder, run.files_read, error) ||
-        !unchanged_since(run.files_read, start, error))
-        return false;
     Archive archive = {.data.arena = arena};
-    archive_facts(&archive, o);
-    return archive_save(&archive, path_in(arena, folder, FACTS_FILE), error);
+    bool ok = read_sources(arena, &run, o->yosyses, &netlist, error) &&
+              flatten(&(Pipeline){.error = error}, &netlist, &design->clocking);
+    if (ok)
+        take_facts(o, &run, &netlist);
+    ok = ok && keep_files(o, folder, run.files_read, error) &&
+         unchanged_since(run.files_read, start, error) &&
+         (!run.expansion.text ||
+          write_text(arena, folder, EXPANSION_FILE, run.expansion.text, error));
+    if (ok)
+        archive_facts(&archive, o);
+    netlist_free(&netlist);
+    return ok && archive_save(&archive, path_in(arena, folder, FACTS_FILE), error);
 }
 
 static void key_bindings(Key *key, Bindings bindings)
@@ -228,9 +256,10 @@ bool open_design(Arena *arena, const Sources *sources, Design *design, Error *er
 {
     *design = (Design){.sources = *sources, .was_cached = true};
     Opener o = {.arena = arena, .design = design};
-    if (!find_yosys(arena, &o.yosyses, error))
+    if (!find_yosys(arena, &o.yosyses, error) ||
+        !convert_netlists(arena, &design->sources.files, o.yosyses, error))
         return false;
-    design->key = key_of_sources(sources, o.yosyses);
+    design->key = key_of_sources(&design->sources, o.yosyses);
     for (bool is_current = false; !is_current;) {
         Archive archive;
         design->entry = cache_entry(arena, "designs", design->key, fill, &o, error);
@@ -252,6 +281,8 @@ bool import_design(const Design *design, Netlist *netlist, Error *error)
     Arena arena = {0};
     bool ok = import_netlist(path_in(&arena, design->entry, NETLIST_FILE), design->has_probes,
                              netlist, &(Remedy){REMEDY_NONE}, error);
+    if (ok)
+        order_outputs(netlist->top, port_names(&arena, design->outputs));
     arena_free(&arena);
     return ok;
 }
@@ -264,7 +295,7 @@ bool add_probes(Arena *arena, Design *design, Error *error)
     bool ok = import_design(design, &netlist, error) &&
               flatten(&(Pipeline){.error = error}, &netlist, &clocking);
     if (ok)
-        design->outputs = copy_ports(arena, netlist.top->outputs);
+        design->outputs = copy_visible(arena, netlist.top->outputs);
     netlist_free(&netlist);
     return ok;
 }

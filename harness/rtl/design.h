@@ -7,6 +7,8 @@
 #include "rtl/netlist.h"
 #include "rtl/sources.h"
 
+#define EXPANSION_FILE "expanded.v"
+
 typedef struct {
     Sources sources;
     Key key; /* stands for everything that the netlist depends on */
@@ -15,9 +17,14 @@ typedef struct {
 
     const char *top;
     Clocking clocking;
-    Ports inputs, outputs; /* the clocks are not among them */
+    Ports inputs, outputs; /* the clocks and the hidden outputs are not among them */
+    SystemTasks tasks;
+    uint32_t hidden_words;
+    LIST(Memory) memories; /* of the flat design, without their contents */
     const char *yosys_version;
     bool system_verilog;
+    bool has_expansion; /* the entry has EXPANSION_FILE, which the front end read with its tasks
+                           rewritten */
     /* Under the entry: a folder from which the relative names of included files and memory images
      * lead to copies of the files that Yosys read. */
     const char *files_folder;

@@ -129,6 +129,8 @@ const char *emit_kernel(Arena *arena, const Plan *plan)
     }
     const Blank blanks[] = {
         {"LIST", buffer_text(&list)},
+        {"ALARM", plan->layout.alarm == NO_SLOT ? "w_splat(0)"
+                                                : format(arena, "w_load(%u)", plan->layout.alarm)},
         {"PARTITIONS", buffer_text(&e.out)},
     };
     return FILL(arena, embedded("harness/rtl/kernel.c.in"), blanks);

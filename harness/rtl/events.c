@@ -199,12 +199,35 @@ static void sample_write(Unroller *u, const Node *port)
     u->had_edge = true, u->culprit = port;
 }
 
+static Ref task_fires(Unroller *u, const Node *task)
+{
+    Ref fires = number(&u->b, 1, 0);
+    for (uint32_t i = TASK_CLOCK; i < task->count; i++)
+        fires = binary(&u->b, OP_OR, fires, has_risen(u, task->arg[i]));
+    return fires;
+}
+
+static void sample_task(Unroller *u, const Node *task)
+{
+    Builder *b = &u->b;
+    b->where = task->where;
+    Ref fires = task_fires(u, task);
+    Ref enable =
+        is_zero(b, fires) ? fires : binary(b, OP_AND, fires, u->now[task->arg[TASK_ENABLE]]);
+    if (is_zero(b, enable))
+        return;
+    effect(b, OP_TASK, task->imm, REFS(enable, u->now[task->arg[TASK_VALUES]]));
+    u->changed = true;
+}
+
 static bool may_have_edge(Unroller *u)
 {
     EACH_NODE (ref, u->old) {
         const Node *node = &u->nodes[ref];
         bool is_clocked = node->op == OP_WRITE || (node->op == OP_NEXT && node->count > NEXT_CLOCK);
         if (is_clocked && !is_zero(&u->b, has_risen(u, node->arg[node->count - 1])))
+            return true;
+        if (node->op == OP_TASK && !is_zero(&u->b, task_fires(u, node)))
             return true;
     }
     return false;
@@ -278,9 +301,12 @@ static bool run_round(Unroller *u, bool is_first, bool resets_are_over, bool *is
         if (s->next && !is_latch(s))
             sample_register(u, s, resets_are_over);
     }
-    EACH_NODE (ref, u->old)
+    EACH_NODE (ref, u->old) {
         if (u->nodes[ref].op == OP_WRITE)
             sample_write(u, &u->nodes[ref]);
+        if (u->nodes[ref].op == OP_TASK)
+            sample_task(u, &u->nodes[ref]);
+    }
     remember_control(u);
     if (!settle_latches(u))
         return false;
@@ -333,6 +359,7 @@ static void find_control(Unroller *u)
         }
         uint32_t first = u->is_control[ref] || node->op == OP_ASYNC ? 0
                          : node->op == OP_NEXT                      ? NEXT_CLOCK
+                         : node->op == OP_TASK                      ? TASK_CLOCK
                          : node->op == OP_WRITE                     ? WRITE_CLOCK
                                                                     : node->count;
         for (uint32_t i = first; i < node->count; i++)
@@ -386,6 +413,11 @@ static void apply_inputs(Unroller *u, Numbers clocks, Steps steps)
         Numbers triggers = triggers_of(u, s);
         for (uint32_t i = 0; i < triggers.count; i++)
             u->before[triggers.at[i]] = binary(b, OP_AND, started, u->now[triggers.at[i]]);
+    }
+    EACH_NODE (ref, u->old) {
+        const Node *task = &u->nodes[ref];
+        for (uint32_t i = TASK_RESETS; task->op == OP_TASK && i < task->count; i++)
+            u->before[task->arg[i]] = binary(b, OP_AND, started, u->now[task->arg[i]]);
     }
     u->inputs = present;
 }

@@ -209,7 +209,8 @@ static Ref fold_state(Builder *b, Ref old, Node node, void *context)
     if (node.op == OP_WRITE &&
         (is_zero(b, node.arg[WRITE_ENABLE]) || is_zero(b, node.arg[WRITE_MASK])))
         return NONE;
-    if (node.op == OP_READ && !state->written[node.imm]) {
+    if (node.op == OP_READ && !state->written[node.imm] &&
+        !b->module->memories.at[node.imm].handle) {
         const Memory *rom = &b->module->memories.at[node.imm];
         uint32_t row;
         if (!rom->init)

@@ -3,6 +3,8 @@
 #include "base/file.h"
 #include "base/host.h"
 #include "rtl/import.h"
+#include "rtl/limits.h"
+#include "rtl/statements.h"
 #include "rtl/yosys.h"
 
 #include <string.h>
@@ -57,6 +59,9 @@ static bool try_reader(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist 
                                               netlist, &remedy, error);
         if (run->reader == READ_SLANG) {
             ok = ok && suits_slang(arena, netlist, error);
+            if (ok)
+                order_outputs(netlist->top,
+                              header_ports(arena, run->sources->files, netlist->top->name));
             *is_final = false, remedy = REMEDY_NONE;
         }
         if (ok && (run->top || !run->sources->parameters.count))
@@ -79,19 +84,21 @@ static bool try_reader(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist 
 /* A reader that got further into the text has the better message. */
 static bool stops_later(const Error *second, const Error *first)
 {
+
     if (!strstr(first->text, "syntax error") || second->status != STATUS_BAD_INPUT)
         return false;
     return second->where.line > first->where.line || !second->where.file || !first->where.file ||
            !equal(path_name(second->where.file), path_name(first->where.file));
 }
 
-bool read_sources(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist *netlist, Error *error)
+static bool try_readers(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist *netlist,
+                        Error *error)
 {
     /* Verilog files often hold some SystemVerilog, and older ones use its keywords as names. */
     static const Reader FOR_V[] = {READ_SYSTEM_VERILOG, READ_VERILOG, READ_SLANG};
     static const Reader FOR_SV[] = {READ_SLANG, READ_SYSTEM_VERILOG};
     bool is_sv = run->sources->needs_slang, is_final = false, lacks_slang = false;
-    *netlist = (Netlist){0};
+
     error->status = STATUS_OK;
     for (size_t i = 0; !is_final && i < (is_sv ? COUNT_OF(FOR_SV) : COUNT_OF(FOR_V)); i++) {
         run->reader = is_sv ? FOR_SV[i] : FOR_V[i];
@@ -103,9 +110,10 @@ bool read_sources(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist *netl
             return true;
         if (attempt.status == STATUS_UNAVAILABLE && run->reader == READ_SLANG)
             lacks_slang = true;
-        else if (error->status == STATUS_OK || is_final || stops_later(&attempt, error))
+        else if (error->status == STATUS_OK || is_final || run->is_past_limit ||
+                 stops_later(&attempt, error))
             *error = attempt;
-        is_final |= error->status == STATUS_UNAVAILABLE;
+        is_final |= error->status == STATUS_UNAVAILABLE || run->is_past_limit;
     }
     if (lacks_slang && is_sv && !is_final) {
         size_t length = strlen(error->text);
@@ -113,4 +121,39 @@ bool read_sources(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist *netl
                  "\nThis Yosys reads little SystemVerilog: " GET_CURRENT);
     }
     return false;
+}
+
+static Expansion expansion_with_tasks(Arena *arena, const Elaboration *run, Yosyses yosyses)
+{
+    Expansion expansion = {0};
+    if (survey_sources(arena, run->sources).may_have_tasks)
+        expansion =
+            expand_sources(arena, run->sources->needs_slang ? yosyses.current : yosyses.installed,
+                           run->sources, run->folder);
+    Rewriting rewriting = {.write_call = write_token_call, .has_assertions = true};
+    if (expansion.text)
+        rewrite_tasks(arena, expansion.text, &rewriting);
+    return rewriting.changes ? expansion : (Expansion){0};
+}
+
+/* A task may have an argument that cannot be synthesised, which is no reason to refuse a design
+ * that can do without its tasks. */
+bool read_sources(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist *netlist, Error *error)
+{
+    *netlist = (Netlist){0};
+    if (!check_declarations(arena, run->sources, error))
+        return false;
+    run->expansion = expansion_with_tasks(arena, run, yosyses);
+    if (try_readers(arena, run, yosyses, netlist, error))
+        return true;
+    if (!run->expansion.text || run->is_past_limit)
+        return false;
+    run->expansion = (Expansion){0};
+    if (!try_readers(arena, run, yosyses, netlist, &(Error){0}))
+        return false;
+    const char *cause = format(
+        arena, "system tasks and assertions are ignored, because with them:\n%s", error->text);
+    PUSH(arena, run->warnings, (Binding){NULL, cause, {run->sources->files.at[0], 0}});
+    error->status = STATUS_OK;
+    return true;
 }

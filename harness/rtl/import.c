@@ -4,8 +4,9 @@
 
 #include "base/file.h"
 #include "rtl/cells.h"
-#include "rtl/nets.h"
+#include "rtl/limits.h"
 #include "rtl/passes.h"
+#include "rtl/tasks.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -63,11 +64,6 @@ static Where here(const Importer *im)
     return origin_where(im->b.where);
 }
 
-static uint32_t parameter(const Object *object, const char *name)
-{
-    return (uint32_t)strtoull(field_text(object->parameters, name), NULL, 2);
-}
-
 static bool check_width(Importer *im, uint32_t width)
 {
     return width <= WIDEST_VALUE ||
@@ -75,19 +71,20 @@ static bool check_width(Importer *im, uint32_t width)
                      WIDEST_VALUE);
 }
 
-static Ref active(Importer *im, const Object *cell, const char *port)
-{
-    Ref level = connection(&im->nets, cell, port);
-    return parameter(cell, format(&im->b.scratch, "%s_POLARITY", port))
-               ? level
-               : unary(&im->b, OP_NOT, level);
-}
-
 static void drive_port(Importer *im, const Object *cell, const char *port, Ref value)
 {
     const Field *field = find_field(cell->connections, port);
     if (field && field->wire != NONE)
         drive(&im->b, field->wire, value);
+}
+
+static bool keeps_priority(Importer *im, const char *type, const char *subject)
+{
+    if (!equal(type, "$dffsr") || im->json->yosys_release >= FIRST_WITH_RESET_PRIORITY)
+        return true;
+    im->remedy = REMEDY_NEWER_YOSYS;
+    return bad_input(im->error, here(im),
+                     "%s has both a set and a reset, whose priority this Yosys loses", subject);
 }
 
 static bool import_register(Importer *im, const Object *cell, const char *type)
@@ -106,33 +103,29 @@ static bool import_register(Importer *im, const Object *cell, const char *type)
                          "this Yosys may damage the logic in front of the latch '%s'", reg.name);
     }
     if (equal(type, "$dlatch")) {
-        effect(b, OP_ASYNC, index, REFS(active(im, cell, "EN"), d));
+        effect(b, OP_ASYNC, index, REFS(active_level(&im->nets, cell, "EN"), d));
         effect(b, OP_NEXT, index, &q, 1);
         return true;
     }
     if (equal(type, "$adff")) {
         const Word *value =
             text_bits(&b->scratch, field_text(cell->parameters, "ARST_VALUE"), bits.count);
-        Ref reset = active(im, cell, "ARST");
+        Ref reset = active_level(&im->nets, cell, "ARST");
         effect(b, OP_ASYNC, index, REFS(reset, constant(b, bits.count, value)));
     } else if (equal(type, "$aldff")) {
-        Ref load = active(im, cell, "ALOAD");
+        Ref load = active_level(&im->nets, cell, "ALOAD");
         effect(b, OP_ASYNC, index, REFS(load, connection(&im->nets, cell, "AD")));
-    } else if (equal(type, "$dffsr") && im->json->yosys_release >= FIRST_WITH_RESET_PRIORITY) {
-        Ref set = active(im, cell, "SET"), clear = active(im, cell, "CLR");
+    } else if (equal(type, "$dffsr")) {
+        Ref set = active_level(&im->nets, cell, "SET"),
+            clear = active_level(&im->nets, cell, "CLR");
         Ref forced = binary(b, OP_AND, binary(b, OP_OR, q, set), unary(b, OP_NOT, clear));
         effect(b, OP_ASYNC, index, REFS(nonzero(b, binary(b, OP_OR, set, clear)), forced, set));
-    } else if (equal(type, "$dffsr")) {
-        im->remedy = REMEDY_NEWER_YOSYS;
-        return bad_input(im->error, here(im),
-                         "'%s' has both a set and a reset, whose priority this Yosys loses",
-                         reg.name);
     } else if (!equal(type, "$dff")) {
         return bad_input(im->error, here(im),
                          "'%s' is a Yosys cell of type %s, which is not supported", reg.name, type);
     }
-    effect(b, OP_NEXT, index, REFS(d, active(im, cell, "CLK")));
-    return true;
+    effect(b, OP_NEXT, index, REFS(d, active_level(&im->nets, cell, "CLK")));
+    return keeps_priority(im, type, format(&b->scratch, "'%s'", reg.name));
 }
 
 /* Yosys puts the first case of a `case` last. */
@@ -166,8 +159,8 @@ static bool has_x(const Object *cell, const char *port)
 static bool import_logic(Importer *im, const Object *object, const char *type)
 {
     Cell cell = {.type = equal(type, BUFFER_MODULE) ? "$buf" : type,
-                 .a_signed = parameter(object, "A_SIGNED"),
-                 .b_signed = parameter(object, "B_SIGNED"),
+                 .a_signed = number_parameter(object, "A_SIGNED"),
+                 .b_signed = number_parameter(object, "B_SIGNED"),
                  .width = field_bits(object->connections, "Y").count};
     cell.a = connection(&im->nets, object, "A");
     cell.b = connection(&im->nets, object, "B");
@@ -191,15 +184,17 @@ static bool read_memories(Importer *im)
     Module *m = im->b.module;
     for (uint32_t i = 0; i < im->json->memories.count; i++) {
         const Object *object = &im->json->memories.at[i];
-        Memory memory = {kept_text(im, object->name), parameter(object, "width"),
-                         parameter(object, "size"), NULL};
+        Memory memory = {kept_text(im, object->name),
+                         number_parameter(object, "width"),
+                         number_parameter(object, "size"),
+                         NULL,
+                         (int32_t)number_parameter(object, "start_offset"),
+                         0};
         im->b.where = origin_of(im, object->attributes, NULL);
         if (!check_width(im, memory.width))
             return false;
         if ((uint64_t)memory.depth * words_for(memory.width) > MOST_MEMORY_WORDS)
-            return bad_input(im->error, here(im),
-                             "'%s' is larger than the limit of %d MiB of memories", memory.name,
-                             MOST_MEMORY_WORDS >> 18);
+            return memory_too_large(here(im), memory.name, im->error);
         map_put(&im->json->arena, &im->memories, object->name, i);
         PUSH(m->arena, m->memories, memory);
     }
@@ -211,7 +206,7 @@ static Ref row_address(Importer *im, const Object *cell, uint32_t memory)
 {
     Builder *b = &im->b;
     Ref address = connection(&im->nets, cell, "ADDR");
-    int32_t offset = (int32_t)parameter(&im->json->memories.at[memory], "start_offset");
+    int32_t offset = b->module->memories.at[memory].first_address;
     if (offset == 0)
         return address;
     address = resize(b, address, MAX(width_of(b, address), WORD_BITS), offset < 0);
@@ -235,7 +230,7 @@ static bool fill_memory(Importer *im, const Object *cell, uint32_t index)
     if (!memory->init)
         memory->init = NEW(im->b.module->arena, Word, memory->depth * stride);
     uint32_t row = initial_value(&im->nets, &im->b.scratch, address.at, address.count)[0] -
-                   parameter(&im->json->memories.at[index], "start_offset");
+                   (uint32_t)memory->first_address;
     for (uint32_t start = 0; start + memory->width <= data.count; start += memory->width, row++)
         for (uint32_t i = 0; i < memory->width && row < memory->depth; i++)
             if (i >= enable.count || enable.at[i] == BIT_1)
@@ -254,14 +249,14 @@ static bool import_memory_port(Importer *im, const Object *cell, const char *kin
         return fill_memory(im, cell, index);
     const Memory *memory = &b->module->memories.at[index];
     bool is_write = after(kind, "wr");
-    if ((bool)parameter(cell, "CLK_ENABLE") != is_write ||
-        parameter(cell, "WIDTH") != memory->width)
+    if ((bool)number_parameter(cell, "CLK_ENABLE") != is_write ||
+        number_parameter(cell, "WIDTH") != memory->width)
         return bad_input(im->error, here(im),
                          "this kind of port on the memory '%s' is not supported", memory->name);
     Ref address = row_address(im, cell, index);
     if (is_write) {
         Ref data = connection(&im->nets, cell, "DATA"), mask = connection(&im->nets, cell, "EN");
-        Ref clock = active(im, cell, "CLK");
+        Ref clock = active_level(&im->nets, cell, "CLK");
         effect(b, OP_WRITE, index, REFS(address, data, mask, ones(b, 1), clock));
     } else {
         drive_port(im, cell, "DATA", read_row(b, index, address));
@@ -303,17 +298,19 @@ static bool import_cell(Importer *im, const Object *cell)
     const char *type = field_text(cell->parameters, "type");
     if (is_instance(type))
         return import_instance(im, cell, type);
+    if (drives_token(&im->nets, cell))
+        return keeps_priority(im, type, "this block") && import_tasks(&im->nets, cell);
     if (after(type, "$mem"))
         return import_memory_port(im, cell, after(type, "$mem"));
     if (field_bits(cell->connections, "Q").count)
         return import_register(im, cell, type);
     if (equal(type, "$pmux"))
         return import_pmux(im, cell);
-    if (equal(type, "$assert") || equal(type, "$assume") || equal(type, "$check"))
-        return bad_input(im->error, here(im), "assertions are not supported yet");
-    if (equal(type, "$print") && !im->netlist->first_print.file)
-        im->netlist->first_print = here(im);
-    return equal(type, "$scopeinfo") || equal(type, "$cover") || equal(type, "$print") ||
+    bool is_ignored = equal(type, "$assert") || equal(type, "$assume") || equal(type, "$check") ||
+                      equal(type, "$print");
+    if (is_ignored && !im->netlist->first_ignored.file)
+        im->netlist->first_ignored = here(im);
+    return is_ignored || equal(type, "$scopeinfo") || equal(type, "$cover") ||
            import_logic(im, cell, type);
 }
 
@@ -334,6 +331,7 @@ static bool wire_outputs(Importer *im, const Object *cell)
 {
     const char *type = field_text(cell->parameters, "type");
     bool holds_many = equal(type, "$pmux") || after(type, "$meminit");
+    bool is_token = drives_token(&im->nets, cell); /* Every block drives it, and none needs it. */
     const Object *net = NULL;
     for (uint32_t i = 0; i < cell->connections.count; i++)
         if (cell->connections.at[i].direction == DIRECTION_OUTPUT &&
@@ -342,7 +340,7 @@ static bool wire_outputs(Importer *im, const Object *cell)
     im->b.where = origin_of(im, cell->attributes, is_instance(type) ? NULL : net);
     for (uint32_t i = 0; i < cell->connections.count; i++) {
         Field *pin = &cell->connections.at[i];
-        bool drives = pin->direction == DIRECTION_OUTPUT && pin->bits.count;
+        bool drives = pin->direction == DIRECTION_OUTPUT && pin->bits.count && !is_token;
         if ((drives || !holds_many) && !check_width(im, pin->bits.count))
             return false;
         if (drives && !add_driver(&im->nets, pin->bits, pin->wire = wire(&im->b, pin->bits.count),
@@ -360,8 +358,8 @@ static bool import_cells(Importer *im)
         const Object *cell = &cells.at[i];
         if (!wire_outputs(im, cell))
             return false;
-        order[i] =
-            (Pending){cell, im->b.where, parameter(cell, "PORTID") + parameter(cell, "PRIORITY")};
+        order[i] = (Pending){cell, im->b.where,
+                             number_parameter(cell, "PORTID") + number_parameter(cell, "PRIORITY")};
     }
     if (!resolve_nets(&im->nets)) {
         im->remedy = im->nets.spans_modules ? REMEDY_FLATTEN : REMEDY_NONE;
@@ -412,11 +410,11 @@ static void add_net_probes(Importer *im)
     for (uint32_t i = 0; i < im->json->nets.count; i++) {
         const Object *net = &im->json->nets.at[i];
         Numbers bits = field_bits(net->parameters, "bits");
-        if (parameter(net, "hide_name") || strchr(net->name, '$') || !bits.count ||
+        if (number_parameter(net, "hide_name") || strchr(net->name, '$') || !bits.count ||
             bits.count > WIDEST_VALUE)
             continue;
-        int64_t low = (int32_t)parameter(net, "offset"), high = low + bits.count - 1;
-        bool ascends = parameter(net, "upto");
+        int64_t low = (int32_t)number_parameter(net, "offset"), high = low + bits.count - 1;
+        bool ascends = number_parameter(net, "upto");
         const char *name = high == 0 && low == 0
                                ? kept_text(im, net->name)
                                : format(m->arena, "%s [%" PRId64 ":%" PRId64 "]", net->name,

@@ -18,6 +18,10 @@ typedef enum { REMEDY_NONE, REMEDY_FLATTEN, REMEDY_NEWER_YOSYS, REMEDY_OTHER_REA
 bool import_netlist(const char *path, bool with_probes, Netlist *netlist, Remedy *remedy,
                     Error *error);
 
+/* link.c: puts the top's first outputs in the order of `names`, if that has them all. slang lists
+ * ports as their directions are declared, not as the module's head does. */
+void order_outputs(Module *top, Strings names);
+
 /* The parts of the importer share the rest. */
 
 /* An instance as the file gives it, before its module may have been read. */

@@ -51,6 +51,12 @@ static void copy_module(Inliner *in, const Module *from, const char *scope, cons
         memory.name = scoped(in, scope, memory.name);
         PUSH(into->arena, into->memories, memory);
     }
+    uint32_t first_task = into->tasks.count;
+    for (uint32_t i = 0; i < from->tasks.count; i++) {
+        SystemTask task = from->tasks.at[i];
+        task.scope = scoped(in, scope, task.scope);
+        PUSH(into->arena, into->tasks, task);
+    }
     Ref *results = NEW(&b->scratch, Ref, from->results);
     for (uint32_t i = 0; i < from->instances.count; i++) {
         const Instance *instance = &from->instances.at[i];
@@ -66,6 +72,8 @@ static void copy_module(Inliner *in, const Module *from, const char *scope, cons
         if (node.op == OP_READ || node.op == OP_WRITE)
             node.imm += first_memory;
 
+        if (node.op == OP_TASK)
+            node.imm += first_task;
         if (node.op == OP_INPUT && inputs) {
             map[ref] = inputs[node.imm];
         } else if (node.op == OP_OUTPUT && outputs && from->outputs.at[node.imm].is_probe) {

@@ -47,6 +47,11 @@ Numbers field_bits(Fields fields, const char *name)
     return field ? field->bits : (Numbers){0};
 }
 
+uint32_t number_parameter(const Object *object, const char *name)
+{
+    return (uint32_t)strtoull(field_text(object->parameters, name), NULL, 2);
+}
+
 Word *text_bits(Arena *arena, const char *text, uint32_t width)
 {
     Word *bits = NEW(arena, Word, words_for(width));
@@ -240,8 +245,11 @@ bool read_json(const char *path, TakeModule *take, void *context, Error *error)
     char *line = NULL;
     size_t room = 0;
     for (ssize_t length; status == yajl_status_ok && (length = getline(&line, &room, file)) > 0;
-         where.line++)
-        status = yajl_parse(parser, (unsigned char *)line, repair_escapes(line, (size_t)length));
+         where.line++) {
+        size_t mark = where.line == 0 && after(line, "\xef\xbb\xbf") ? 3 : 0;
+        status = yajl_parse(parser, (unsigned char *)line + mark,
+                            repair_escapes(line, (size_t)length) - mark);
+    }
     if (status == yajl_status_ok)
         status = yajl_complete_parse(parser);
     if (status == yajl_status_error) {

@@ -41,6 +41,8 @@ const char *field_text(Fields fields, const char *name);
 /* The field's bits, or none. */
 Numbers field_bits(Fields fields, const char *name);
 
+/* A parameter as a number, or 0. */
+uint32_t number_parameter(const Object *object, const char *name);
 /* A constant from its text, which has the most significant bit first. */
 Word *text_bits(Arena *arena, const char *text, uint32_t width);
 

@@ -95,6 +95,12 @@ static void place_memories(Allocator *a)
             (a->nodes[ref].op == OP_READ ? is_read : plan->is_written)[a->nodes[ref].imm] = true;
     for (uint32_t i = 0; i < m->memories.count; i++) {
         const Memory *memory = &m->memories.at[i];
+        if (memory->handle) {
+            plan->is_written[i] = true;
+            while (layout->first_rows.count < memory->handle)
+                PUSH(a->plan_arena, layout->first_rows, 0);
+            layout->first_rows.at[memory->handle - 1] = layout->rows;
+        }
         plan->first_row[i] = plan->is_written[i] ? layout->rows : layout->table.count;
         for (uint32_t row = 0; is_read[i] && row < memory->depth; row++) {
             Word value = memory->init ? memory->init[row] : 0;
@@ -122,6 +128,9 @@ void lay_out(Arena *arena, Plan *plan)
     layout->operations = plan->order.count;
     layout->first_output = port_words(m->inputs);
     layout->words = layout->first_handle = layout->first_output + port_words(m->outputs);
+    const Port *last = m->outputs.count ? &m->outputs.at[m->outputs.count - 1] : NULL;
+    layout->alarm =
+        last && last->is_hidden && equal(last->name, ALARM_PORT) ? layout->words - 1 : NO_SLOT;
     for (uint32_t i = 0; i < m->registers.count; i++)
         layout->words = MAX(layout->words, layout->first_handle + m->registers.at[i].handle);
     place_values(&a);
@@ -136,6 +145,8 @@ void archive_layout(Archive *archive, Layout *layout)
     ARCHIVE(archive, layout->rows);
     ARCHIVE(archive, layout->first_output);
     ARCHIVE(archive, layout->first_handle);
+    ARCHIVE(archive, layout->alarm);
+    ARCHIVE_LIST(archive, layout->first_rows);
     ARCHIVE(archive, layout->partitions);
     ARCHIVE(archive, layout->operations);
     ARCHIVE_LIST(archive, layout->word_starts);

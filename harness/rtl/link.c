@@ -4,6 +4,8 @@
 
 #include "rtl/build.h"
 
+#include <string.h>
+
 typedef struct {
     uint64_t nodes, memory_words;
     uint32_t depth; /* 0 until linked */
@@ -158,4 +160,36 @@ bool link_modules(Netlist *netlist, Unlinked *modules, uint32_t count, Error *er
     netlist->top = ok ? modules[top].module : NULL;
     arena_free(&l.arena);
     return ok;
+}
+
+static Ref move_output(Builder *b, Ref old, Node node, void *context)
+{
+    (void)old;
+    if (node.op == OP_OUTPUT)
+        node.imm = ((const uint32_t *)context)[node.imm];
+    return build(b, node);
+}
+
+void order_outputs(Module *top, Strings names)
+{
+    Arena arena = {0};
+    Map index_of = {0};
+    Ports ordered = {0};
+    uint32_t *places = NEW(&arena, uint32_t, top->outputs.count), count = 0, moved = 0;
+    for (uint32_t i = 0; i < top->outputs.count; places[i] = i, i++)
+        if (!top->outputs.at[i].is_probe)
+            map_put(&arena, &index_of, top->outputs.at[i].name, count++);
+    for (uint32_t i = 0, index; i < names.count; i++) {
+        if (map_get(&index_of, names.at[i], &index) && index < count) {
+            map_put(&arena, &index_of, names.at[i], count); /* taken */
+            moved += index != ordered.count;
+            places[index] = ordered.count;
+            PUSH(&arena, ordered, top->outputs.at[index]);
+        }
+    }
+    if (moved && ordered.count == count) {
+        memcpy(top->outputs.at, ordered.at, count * sizeof(Port));
+        rewrite(top, NULL, move_output, places);
+    }
+    arena_free(&arena);
 }

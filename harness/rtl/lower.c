@@ -311,7 +311,8 @@ static void split_state(Lowerer *l, Module *m)
                 init[row] = memory.init[(size_t)row * n + i];
             PUSH(m->arena, m->memories,
                  (Memory){word_name(m, memory.name, memory.width, i), used_bits(memory.width, i),
-                          memory.depth + 1, init});
+                          memory.depth + 1, init, memory.first_address,
+                          memory.handle ? memory.handle + i : 0});
         }
     }
 }

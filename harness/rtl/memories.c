@@ -41,7 +41,7 @@ static void append_memory(Module *m, Memory *into, const Memory *added)
     for (uint32_t row = 0; init && row < into->depth; row++)
         init[row] = (into->init ? into->init[row] : 0) |
                     (added->init ? added->init[row] << into->width : 0);
-    *into = (Memory){into->name, into->width + added->width, into->depth, init};
+    into->width += added->width, into->init = init;
 }
 
 void join_memories(Module *module)
@@ -63,7 +63,7 @@ void join_memories(Module *module)
         Memory *memory = &module->memories.at[i];
         Member *member = &members[i];
         member->into = i;
-        if (!member->reads.size)
+        if (!member->reads.size || memory->handle)
             continue;
         append(&member->reads, "of %u, %d", memory->depth, member->is_written);
         if (map_get(&open, member->reads.bytes, &first) &&

@@ -6,10 +6,9 @@
 #include "base/file.h"
 #include "rtl/import.h"
 
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-
-enum { MOST_WARNINGS = 10 };
 
 typedef struct {
     Arena *arena;
@@ -161,12 +160,13 @@ static bool take_warning(Message *m, Elaboration *run, Error *error)
                          "'%s' has more than one driver, which is not supported yet", name);
     }
     if (strstr(m->text, "outside initial block is unsupported") && m->names.count)
-        m->text = format(m->arena, "%s is not supported yet, and prints nothing", m->names.at[0]);
+        m->text = format(m->arena, "%s is ignored", m->names.at[0]);
     for (uint32_t i = 0; i < run->warnings.count; i++)
         if (equal(run->warnings.at[i].value, m->text))
             return true;
     /* Those without a file are advice on synthesis. */
-    if (m->where.file && !strstr(m->text, "tri-state") && run->warnings.count < MOST_WARNINGS)
+    if (m->where.file && !strstr(m->text, "tri-state") &&
+        !strstr(m->text, "asynchronous load value missing") && run->warnings.count < MOST_WARNINGS)
         PUSH(m->arena, run->warnings, (Binding){NULL, m->text, m->where});
     return true;
 }
@@ -175,7 +175,7 @@ bool read_messages(Arena *arena, Elaboration *run, const Command *command, const
                    Error *error)
 {
     Strings lines = split(arena, command->output, "\n");
-    run->warnings = (Bindings){0};
+
     for (uint32_t i = 0; i < lines.count; i++) {
         Message m = {.arena = arena, .run = run, .stubs = stubs};
         if (command->status != 0 && parse(&m, lines.at[i], "ERROR: ")) {
@@ -189,5 +189,9 @@ bool read_messages(Arena *arena, Elaboration *run, const Command *command, const
             (m.where.file || strstr(m.text, "Driver-driver")) && !take_warning(&m, run, error))
             return false;
     }
+    if (command->status == 128 + SIGSEGV)
+        return bad_input(
+            error, ((Where){run->sources->files.at[0], 0}),
+            "Yosys crashed on this design; do modules instantiate each other in a circle?");
     return command->status == 0;
 }

@@ -44,6 +44,7 @@ typedef struct {
 enum { MUX_SELECT, MUX_THEN, MUX_ELSE };
 enum { NEXT_VALUE, NEXT_CLOCK };
 enum { ASYNC_ACTIVE, ASYNC_VALUE, ASYNC_SET };
+enum { TASK_ENABLE, TASK_VALUES, TASK_CLOCK, TASK_RESETS };
 enum { READ_ADDRESS, READ_ENABLE };
 enum { WRITE_ADDRESS, WRITE_DATA, WRITE_MASK, WRITE_ENABLE, WRITE_CLOCK };
 
@@ -61,7 +62,13 @@ typedef struct {
     bool resets_when_low; /* an input that is an asynchronous reset, active at 0 */
     bool is_inout;        /* it is among both the inputs and the outputs */
     bool is_probe;        /* an output that only shows a net; inlining passes it up to the top */
+    bool is_hidden;       /* an output for the host alone; these come last */
 } Port;
+
+/* The names of hidden outputs: bits that say which tasks ran, and whether the host is needed. */
+#define TASKS_PORT "$tasks"
+#define ALARM_PORT "$alarm"
+
 typedef LIST(Port) Ports;
 
 /* An entry that no node names is dead. */
@@ -77,8 +84,25 @@ typedef struct {
 typedef struct {
     const char *name;
     uint32_t width, depth;
-    const Word *init; /* `depth` rows of whole words, or NULL for zeros */
+    const Word *init;      /* `depth` rows of whole words, or NULL for zeros */
+    int32_t first_address; /* of row 0, as declared */
+    uint32_t
+        handle; /* the number, from 1, by which the host fills it; passes then leave it alone */
 } Memory;
+
+typedef struct {
+    uint32_t width;
+    bool is_signed;
+} TaskValue;
+
+/* A call of $display, $error, $finish or the like. */
+typedef struct {
+    const char *format; /* of its notice; see notice.h and display.h */
+    const char *scope;  /* for %m; until expose_tasks(), it lacks the top and ends with a dot */
+    LIST(TaskValue) values;
+    uint32_t first_word; /* of its values, among the hidden outputs */
+} SystemTask;
+typedef LIST(SystemTask) SystemTasks;
 
 typedef struct {
     const char *name;
@@ -93,6 +117,7 @@ typedef struct Module {
     Ports inputs, outputs;
     LIST(Register) registers;
     LIST(Memory) memories;
+    SystemTasks tasks;
     LIST(Instance) instances;
     uint32_t results;
     /* Every value is then a bit or a word, a port has one node for each of its words, and `imm`
@@ -105,7 +130,7 @@ typedef struct {
     LIST(Module *) modules;
     Module *top;
     LIST(Origin) undriven; /* nets with constant bits, for which slang may have found no driver */
-    Where first_print;     /* a $display that the importer passed over */
+    Where first_ignored;   /* a task or assertion that statements.c did not rewrite */
 } Netlist;
 
 Module *add_module(Netlist *netlist, const char *name);

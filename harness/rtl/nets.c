@@ -57,6 +57,12 @@ bool is_driven(const Nets *nets, uint32_t bit)
     return nets->nets[bit].first.value != NONE;
 }
 
+const Object *driving_cell(const Nets *nets, uint32_t bit, uint32_t *offset)
+{
+    *offset = nets->nets[bit].first.offset;
+    return nets->nets[bit].first.cell;
+}
+
 static bool conflict(const Nets *nets, uint32_t bit)
 {
     return bad_input(nets->error, origin_where(nets->b->where),
@@ -211,4 +217,11 @@ Ref connection(Nets *nets, const Object *cell, const char *port)
 {
     const Field *field = find_field(cell->connections, port);
     return field ? signal_value(nets, field->bits.at, field->bits.count) : NONE;
+}
+
+Ref active_level(Nets *nets, const Object *cell, const char *port)
+{
+    Ref level = connection(nets, cell, port);
+    bool is_high = number_parameter(cell, format(&nets->b->scratch, "%s_POLARITY", port));
+    return is_high ? level : unary(nets->b, OP_NOT, level);
 }

@@ -26,9 +26,13 @@ bool add_driver(Nets *nets, Numbers bits, Ref value, const Object *cell, bool we
 bool resolve_nets(Nets *nets);
 
 bool is_driven(const Nets *nets, uint32_t bit);
+/* The cell that drives the bit, or NULL, and which bit of its output that is. */
+const Object *driving_cell(const Nets *nets, uint32_t bit, uint32_t *offset);
 Ref signal_value(Nets *nets, const uint32_t *bits, uint32_t count);
 /* NONE if the cell has no such port. */
 Ref connection(Nets *nets, const Object *cell, const char *port);
+/* A port that has a polarity, as 1 when it is active. */
+Ref active_level(Nets *nets, const Object *cell, const char *port);
 /* Constants, and the initial values of other bits. */
 Word *initial_value(const Nets *nets, Arena *arena, const uint32_t *bits, uint32_t count);
 

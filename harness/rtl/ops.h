@@ -22,6 +22,7 @@ typedef enum {
     OP_NEXT,     /* value [, clock] */
     OP_WRITE,    /* address, data, mask, enable [, clock]; of two, the later node wins */
     OP_ASYNC,    /* active, value [, bits set]: what a register takes without its clock */
+    OP_TASK,     /* enable, values [, clock, resets]; gone after expose_tasks() */
     OP_INSTANCE, /* a value for each input */
 
     OP_NOT,

@@ -27,6 +27,9 @@ void split_loops(Module *module);
 typedef bool KeepInstance(const Instance *instance, void *context);
 bool inline_instances(Module *module, KeepInstance *keep, void *context, Error *error);
 
+/* expose.c: comes after resolve_clocks(), and turns tasks into hidden outputs. */
+void expose_tasks(Module *module);
+
 /* Each of these comes after resolve_clocks(), and keeps every output the same in every cycle. */
 void fold_constants(Module *module);
 void share_duplicates(Module *module);
@@ -37,12 +40,6 @@ void simplify_muxes(Module *module);
 void prune_muxes(Module *module);
 void join_memories(Module *module);
 void merge_writes(Module *module);
-
-/* testbench.c: adds the random stream and the digest of rtl/stimulus.h as logic. The handles of
- * their registers are DIGEST_HANDLE and the next, then two from STREAM_HANDLE for each word of
- * each input that `random` marks. */
-enum { DIGEST_HANDLE = 1, STREAM_HANDLE = 3 };
-void add_testbench(Module *module, const bool *random);
 
 /* lower.c: to bits and words. */
 bool lower_module(Module *module, Error *error);

@@ -102,16 +102,18 @@ bool flatten(Pipeline *p, Netlist *netlist, Clocking *clocking)
     if (!inline_instances(top, NULL, NULL, p->error))
         return false;
     remove_dead(top);
-    return finished(p, top, "inline") && resolve_clocks(top, clocking, p->error) &&
-           finished(p, top, "clocks");
+    if (!finished(p, top, "inline") || !resolve_clocks(top, clocking, p->error))
+        return false;
+    expose_tasks(top);
+    return finished(p, top, "clocks");
 }
 
-bool compile(Pipeline *p, Netlist *netlist, Clocking clocking, const bool *random)
+bool compile(Pipeline *p, Netlist *netlist, Clocking clocking, const Testbench *bench)
 {
     Module *top = netlist->top;
     if (!flatten(p, netlist, &clocking))
         return false;
-    add_testbench(top, random);
+    add_testbench(top, bench);
     return finished(p, top, "testbench") && run_to_rest(p, top, OPTIMISE) &&
            lower_module(top, p->error) && finished(p, top, "lower") &&
            run_to_rest(p, top, OPTIMISE_LOWERED) && run_once(p, top, FINISH);

@@ -3,6 +3,7 @@
 #define RTL_PIPELINE_H
 
 #include "rtl/clocks.h"
+#include "rtl/testbench.h"
 
 typedef struct {
     const char *dump;        /* a pass's name or "all"; NULL for no dumps */
@@ -17,8 +18,7 @@ Strings pass_names(Arena *arena);
  * reference runs. */
 bool flatten(Pipeline *pipeline, Netlist *netlist, Clocking *clocking);
 
-/* Takes a netlist as imported to an optimised, lowered top module with its testbench. `random`
- * marks inputs, not counting the clocks. */
-bool compile(Pipeline *pipeline, Netlist *netlist, Clocking clocking, const bool *random);
+/* Takes a netlist as imported to an optimised, lowered top module with its testbench. */
+bool compile(Pipeline *pipeline, Netlist *netlist, Clocking clocking, const Testbench *bench);
 
 #endif

@@ -19,6 +19,8 @@ typedef struct {
     uint32_t words, bits, rows;
     /* The words begin with the inputs, then come the outputs, then the registers with handles. */
     uint32_t first_output, first_handle;
+    uint32_t alarm;     /* the word of ALARM_PORT, or NO_SLOT */
+    Numbers first_rows; /* of the memories with handles */
     Starts word_starts, bit_starts, row_starts;
     LIST(Word) table; /* constants and read-only memories, the same for all lanes */
     uint32_t partitions, operations;

@@ -1,88 +1,83 @@
-/* Looks through Verilog text for what the tools do not tell us. It knows only words, comments and
- * strings. */
+/* Looks through Verilog text for what the tools do not tell us. */
 #include "rtl/sources.h"
 
 #include "base/file.h"
 #include "base/process.h"
+#include "rtl/statements.h"
 
-#include <ctype.h>
 #include <string.h>
 
-static size_t token_length(const char *text)
+/* Whether `name` starts at the token, escaped or not. It may run on, as `a.b` does. */
+static bool names(const Cursor *c, const char *name)
 {
-    const char *end = after(text, "/*") ? strstr(text + 2, "*/") : NULL;
-    if (end)
-        return (size_t)(end - text) + 2;
-    if (after(text, "//"))
-        return strcspn(text, "\n");
-    size_t length = 0;
-    while (isalnum((unsigned char)text[length]) || text[length] == '_' || text[length] == '$')
-        length++;
-    return MAX(length, 1);
-}
-
-static bool is_token(const char *text, size_t length, const char *word)
-{
-    return after(text, word) && strlen(word) >= length;
+    const char *text = c->start + (*c->start == '\\' || *c->start == '"' || *c->start == '`');
+    const char *rest = after(text, name);
+    return rest && rest + (*c->start == '"') >= c->end;
 }
 
 Where locate_word(Arena *arena, Strings files, const char *module, const char *word)
 {
     for (uint32_t i = 0; i < files.count; i++) {
-        Buffer content = {.arena = arena};
-        Error ignored;
-        read_file(files.at[i], &content, &ignored);
-        Where where = {files.at[i], 1};
         bool inside = !module, naming = false;
-        for (const char *text = buffer_text(&content), *end; *text; text = end) {
-            size_t length = token_length(text);
-            if (module && naming && is_token(text, length, module))
-                inside = true;
-            if (inside && is_token(text, length, word))
-                return where;
-            if (!isspace((unsigned char)*text))
-                naming = is_token(text, length, "module");
-            for (end = text; end < text + length; end++)
-                where.line += *end == '\n';
+        for (Cursor c = cursor_in_file(arena, files.at[i]); !at_end(&c); advance(&c)) {
+            inside = inside || (naming && names(&c, module));
+            if (inside && names(&c, word))
+                return c.where;
+            naming = token_is(&c, "module");
         }
     }
     return NOWHERE;
 }
 
-/* Steps over indices, fields and space. */
-static const char *skip_selects(const char *text)
+static Strings list_ports(Cursor c)
 {
-    for (uint32_t depth = 0; *text; text++) {
-        if (*text == '.' && text[1])
-            text += token_length(text + 1);
-        else if (*text == '[' || (*text == ']' && depth))
-            depth = *text == '[' ? depth + 1 : depth - 1;
-        else if (!depth && !isspace((unsigned char)*text))
-            break;
+    Strings ports = {0};
+    while (token_is(&c, "import"))
+        while (!at_end(&c) && !accept(&c, ";"))
+            advance(&c);
+    if (accept(&c, "#"))
+        skip_group(&c);
+    for (bool is_open = accept(&c, "("); is_open && !at_end(&c) && !token_is(&c, ")");) {
+        const char *name = token_text(&c);
+        skip_group(&c);
+        if (token_is(&c, ", )"))
+            PUSH(c.arena, ports, name + (*name == '\\'));
     }
-    return text;
+    return ports;
+}
+
+Strings header_ports(Arena *arena, Strings files, const char *module)
+{
+    for (uint32_t i = 0; i < files.count; i++) {
+        for (Cursor c = cursor_in_file(arena, files.at[i]); !at_end(&c); advance(&c)) {
+            if (accept(&c, "module") && equal(token_text(&c) + (*c.start == '\\'), module)) {
+                advance(&c);
+                return list_ports(c);
+            }
+        }
+    }
+    return (Strings){0};
+}
+
+/* Whether indices and fields lead from the token to a `<=`. */
+static bool is_assigned(Cursor c)
+{
+    for (advance(&c); accept(&c, ".") || token_is(&c, "[");)
+        skip_group(&c);
+    return after(c.start, "<=");
 }
 
 Where locate_assignment(Arena *arena, const char *file, const char *variable)
 {
-    Buffer content = {.arena = arena};
-    Error ignored;
-    read_file(file, &content, &ignored);
-    Where where = {file, 1};
     Where found = NOWHERE;
-    const char *previous = ";";
-    for (const char *text = buffer_text(&content), *end; *text; text = end) {
-        size_t length = token_length(text);
-        bool is_variable = is_token(text, length, variable);
-        if (is_variable && is_token(previous, token_length(previous), "assign"))
+    for (Cursor c = cursor_in_file(arena, file), previous = c; !at_end(&c);
+         previous = c, advance(&c)) {
+        if (!names(&c, variable))
+            continue;
+        if (token_is(&previous, "assign"))
             return NOWHERE;
-        if (is_variable && !found.line && !strchr("(=&|!", *previous) &&
-            after(skip_selects(text + length), "<="))
-            found = where;
-        if (!isspace((unsigned char)*text))
-            previous = text;
-        for (end = text; end < text + length; end++)
-            where.line += *end == '\n';
+        if (!found.line && !token_is(&previous, "( = & | !") && is_assigned(c))
+            found = c.where;
     }
     return found;
 }
@@ -90,7 +85,8 @@ Where locate_assignment(Arena *arena, const char *file, const char *variable)
 typedef struct {
     Arena *arena;
     const Sources *sources;
-    Strings found, texts; /* texts: those still to scan or scanned */
+    Survey *survey;
+    Strings texts; /* those still to scan or scanned */
 } Scan;
 
 static void try_name(Scan *s, const char *folder, const char *name, bool is_included)
@@ -98,43 +94,36 @@ static void try_name(Scan *s, const char *folder, const char *name, bool is_incl
     const char *path = path_in(s->arena, folder, name);
     if (!is_file(path))
         return;
-    add_once(s->arena, &s->found, path);
+    add_once(s->arena, &s->survey->files, path);
     if (is_included)
         add_once(s->arena, &s->texts, path_real(s->arena, path));
 }
 
-static void scan_text(Scan *s, const char *text)
+static void scan_text(Scan *s, Cursor c)
 {
-    for (bool is_included = false; *text;) {
-        size_t length = *text == '"' ? strcspn(text + 1, "\"\n") + 1 : token_length(text);
-        if (*text == '"' && length > 1) {
-            const char *name = substring(s->arena, text + 1, length - 1);
+    for (bool is_included = false; !at_end(&c); advance(&c)) {
+        if (*c.start == '"' && c.end - c.start > 2) {
+            const char *name = substring(s->arena, c.start + 1, (size_t)(c.end - c.start) - 2);
             try_name(s, NULL, name, is_included);
             for (uint32_t i = 0; i < s->texts.count; i++)
                 try_name(s, path_folder(s->arena, s->texts.at[i]), name, is_included);
             for (uint32_t i = 0; i < s->sources->include_folders.count; i++)
                 try_name(s, s->sources->include_folders.at[i], name, is_included);
         }
-
-        if (!isspace((unsigned char)*text))
-            is_included = is_token(text, length, "include");
-        text += length + (*text == '"' && text[length] == '"');
+        is_included = token_is(&c, "`include");
+        s->survey->may_have_tasks |= starts_task(&c);
     }
 }
 
-bool find_quoted_files(Arena *arena, const Sources *sources, Strings *found, Error *error)
+Survey survey_sources(Arena *arena, const Sources *sources)
 {
-    Scan s = {.arena = arena, .sources = sources};
-    add_strings(arena, &s.found, sources->files);
+    Survey survey = {0};
+    Scan s = {arena, sources, &survey, {0}};
+    add_strings(arena, &survey.files, sources->files);
     add_strings(arena, &s.texts, sources->files);
-    scan_text(&s, defines_text(arena, sources));
-    scan_text(&s, instance_text(arena, sources, "top"));
-    for (uint32_t i = 0; i < s.texts.count; i++) {
-        Buffer content = {.arena = arena};
-        if (!read_file(s.texts.at[i], &content, error))
-            return false;
-        scan_text(&s, buffer_text(&content));
-    }
-    *found = s.found;
-    return true;
+    scan_text(&s, cursor_at(arena, defines_text(arena, sources), NULL));
+    scan_text(&s, cursor_at(arena, instance_text(arena, sources, "top"), NULL));
+    for (uint32_t i = 0; i < s.texts.count; i++)
+        scan_text(&s, cursor_in_file(arena, s.texts.at[i]));
+    return survey;
 }

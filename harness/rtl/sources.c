@@ -71,7 +71,7 @@ bool add_define(Arena *arena, Sources *sources, Binding define, Error *error)
 {
     if (!is_identifier(define.name))
         return bad_input(error, define.where, "'%s' cannot be the name of a macro", define.name);
-    if (strpbrk(define.value, "\n\r") || ends_with(define.value, "\\"))
+    if (define.value && (strpbrk(define.value, "\n\r") || ends_with(define.value, "\\")))
         return bad_input(error, define.where, "the macro %s must fit on one line", define.name);
     bind(arena, &sources->defines, define);
     return true;
@@ -130,8 +130,11 @@ bool add_parameter(Arena *arena, Sources *sources, Binding parameter, Error *err
 const char *defines_text(Arena *arena, const Sources *sources)
 {
     Buffer text = {.arena = arena};
-    for (uint32_t i = 0; i < sources->defines.count; i++)
-        append(&text, "`define %s %s\n", sources->defines.at[i].name, sources->defines.at[i].value);
+    for (uint32_t i = 0; i < sources->defines.count; i++) {
+        const Binding *macro = &sources->defines.at[i];
+        append(&text, "`%s %s %s\n", macro->value ? "define" : "undef", macro->name,
+               macro->value ? macro->value : "");
+    }
     return buffer_text(&text);
 }
 

@@ -13,7 +13,7 @@ typedef LIST(Binding) Bindings;
 
 typedef struct {
     Strings files, include_folders; /* absolute */
-    Bindings defines, parameters;   /* a parameter's value is a Verilog literal */
+    Bindings defines, parameters;   /* NULL undefines; a parameter's value is a Verilog literal */
     const char *top;                /* NULL to find it */
     Where top_where;
     bool needs_slang; /* a file is .sv, or has a byte-order mark, at which Yosys's parser stops */
@@ -39,7 +39,14 @@ Where locate_word(Arena *arena, Strings files, const char *module, const char *w
 /* The first line of `file` on which a statement starts with `variable` and goes on with `<=`,
  * unless the file also has an `assign` to it. */
 Where locate_assignment(Arena *arena, const char *file, const char *variable);
-/* The sources, and every file that a string in them or in what they include could name. */
-bool find_quoted_files(Arena *arena, const Sources *sources, Strings *found, Error *error);
+/* The names that end the items of a module's list of ports. */
+Strings header_ports(Arena *arena, Strings files, const char *module);
+
+typedef struct {
+    Strings
+        files; /* the sources, and all that a string in them or in what they include could name */
+    bool may_have_tasks;
+} Survey;
+Survey survey_sources(Arena *arena, const Sources *sources);
 
 #endif

@@ -85,7 +85,8 @@ static Ref level_of(Planner *p, uint32_t step, uint32_t clock)
     Word *rows = NEW(m->arena, Word, p->cycles);
     for (uint32_t cycle = 0; cycle < p->cycles; cycle++)
         rows[cycle] = column[cycle] == '1';
-    PUSH(m->arena, m->memories, (Memory){"$clocks", 1, p->cycles, rows});
+    PUSH(m->arena, m->memories,
+         (Memory){.name = "$clocks", .width = 1, .depth = p->cycles, .init = rows});
     level = read_row(b, m->memories.count - 1, position_in_pattern(p));
     map_put(&b->scratch, &p->tables, column, level);
     return level;

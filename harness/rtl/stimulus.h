@@ -52,6 +52,30 @@ static inline uint32_t stream_next(Pair *s)
     return word;
 }
 
+/* One of the weighted ranges from which an input is drawn. */
+typedef struct {
+    uint64_t low, span; /* from `low`, `span` values; 0 for all 2^64 */
+    uint64_t below;     /* it is taken by words below this that no earlier choice takes */
+} Choice;
+
+/* Takes three words: one picks the range, and two are a fraction of the way through it. The last
+ * choice takes all words. */
+static inline uint64_t stream_choose(Pair *s, const Choice *choice)
+{
+    for (uint32_t pick = stream_next(s); pick >= choice->below;)
+        choice++;
+    uint64_t fraction = stream_next(s);
+    fraction |= (uint64_t)stream_next(s) << 32;
+    return choice->low +
+           (choice->span ? (uint64_t)((__uint128_t)fraction * choice->span >> 64) : fraction);
+}
+
+/* A stimulus ends with the first cycle in which an output equals a value, or differs from it. */
+typedef struct {
+    uint32_t first_word, words; /* among the outputs; no words if there is no such end */
+    uint64_t value, when_equal;
+} Until;
+
 static inline Pair digest_start(void)
 {
     Pair pair = {0x243f6a88U, 0x85a308d3U};

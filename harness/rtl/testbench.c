@@ -1,7 +1,8 @@
 /* The random stream and the digest as logic, so that every target gets them from the netlist and
  * a kernel can run many cycles without the host. stimulus.h has the same functions in C. */
-#include "rtl/passes.h"
-#include "rtl/stimulus.h"
+#include "rtl/testbench.h"
+
+#include "rtl/build.h"
 
 /* Two registers of a word each, and their values so far in the cycle. */
 typedef struct {
@@ -32,15 +33,40 @@ static void store_state(Builder *b, State state)
     effect(b, OP_NEXT, state.first + 1, &state.b, 1);
 }
 
-static Ref random_word(Builder *b, const char *port, uint32_t handle)
+static Ref next_word(Builder *b, State *s)
 {
-    State s = add_state(b, format(&b->scratch, "$stream.%s", port), handle);
-    Ref word = binary(b, OP_ADD, s.a, s.b), t = binary(b, OP_XOR, s.a, s.b);
+    Ref word = binary(b, OP_ADD, s->a, s->b), t = binary(b, OP_XOR, s->a, s->b);
     Ref shifted = binary(b, OP_SHL, t, number(b, WORD_BITS, STREAM_SHIFT));
-    s.a = binary(b, OP_XOR, binary(b, OP_XOR, rotated(b, s.a, STREAM_ROTATE_A), t), shifted);
-    s.b = rotated(b, t, STREAM_ROTATE_B);
-    store_state(b, s);
+    s->a = binary(b, OP_XOR, binary(b, OP_XOR, rotated(b, s->a, STREAM_ROTATE_A), t), shifted);
+    s->b = rotated(b, t, STREAM_ROTATE_B);
     return word;
+}
+
+static Ref choose(Builder *b, State *s, Choices choices)
+{
+    Ref pick = next_word(b, s), lower = next_word(b, s);
+    Ref fraction = concat(b, REFS(lower, next_word(b, s))), low = NONE, span = NONE;
+    for (uint32_t i = choices.count; i--;) {
+        const Choice *choice = &choices.at[i];
+        Ref own_low = number(b, 64, choice->low);
+        Ref own_span = concat(b, REFS(number(b, 64, choice->span), number(b, 64, !choice->span)));
+        Ref taken = binary(b, OP_LTU, resize(b, pick, 64, false), number(b, 64, choice->below));
+        low = low == NONE ? own_low : mux(b, taken, own_low, low);
+        span = span == NONE ? own_span : mux(b, taken, own_span, span);
+    }
+    Ref product = binary(b, OP_MUL, resize(b, fraction, 128, false), span);
+    return binary(b, OP_ADD, low, slice(b, product, 64, 64));
+}
+
+static Ref draw_port(Builder *b, const Port *port, Choices choices, uint32_t *handle)
+{
+    Numbers parts = {0};
+    for (; parts.count < (choices.count ? 1 : words_for(port->width)); *handle += 2) {
+        State s = add_state(b, format(&b->scratch, "$stream.%s", port->name), *handle);
+        PUSH(&b->scratch, parts, choices.count ? choose(b, &s, choices) : next_word(b, &s));
+        store_state(b, s);
+    }
+    return resize(b, concat(b, parts.at, parts.count), port->width, false);
 }
 
 static void digest_port(Builder *b, State *d, Ref value)
@@ -53,32 +79,91 @@ static void digest_port(Builder *b, State *d, Ref value)
     }
 }
 
-void add_testbench(Module *module, const bool *random)
+static Ref is_running(Builder *b)
 {
-    Builder b = build_start(module, NULL);
-    Ref *streams = NEW(&b.scratch, Ref, module->inputs.count);
-    for (uint32_t i = 0, handle = STREAM_HANDLE; i < module->inputs.count; i++) {
-        const Port *port = &module->inputs.at[i];
-        Numbers words = {0};
-        for (; random[i] && words.count < words_for(port->width); handle += 2)
-            PUSH(&b.scratch, words, random_word(&b, port->name, handle));
-        if (random[i])
-            streams[i] = slice(&b, concat(&b, words.at, words.count), 0, port->width);
+    static const Word zero = 0;
+    uint32_t index =
+        add_register(b->module, (Register){"$running", WORD_BITS, &zero, RUNNING_HANDLE});
+    Ref value = source(b, OP_REG, WORD_BITS, index);
+    effect(b, OP_NEXT, index, &value, 1);
+    return nonzero(b, value);
+}
+
+/* An effect that takes place only while `running`. */
+static Node held(Builder *b, Node node, Ref running)
+{
+    if (node.op != OP_NEXT && node.op != OP_WRITE)
+        return node;
+    Ref *args = arena_copy(&b->scratch, node.arg, node.count, sizeof(Ref));
+    if (node.op == OP_WRITE)
+        args[WRITE_ENABLE] = binary(b, OP_AND, running, args[WRITE_ENABLE]);
+    else
+        args[NEXT_VALUE] = mux(b, running, args[NEXT_VALUE],
+                               source(b, OP_REG, width_of(b, args[NEXT_VALUE]), node.imm));
+    node.arg = args;
+    return node;
+}
+
+static void add_alarm(Builder *b, const Testbench *bench, const Ref *outputs, Ref running)
+{
+    Module *m = b->module;
+    Ref alarm = number(b, 1, 0);
+    for (uint32_t i = 0; i < m->outputs.count; i++)
+        if (m->outputs.at[i].is_hidden && equal(m->outputs.at[i].name, TASKS_PORT))
+            alarm = binary(b, OP_OR, alarm, nonzero(b, outputs[i]));
+    if (bench->until.words) {
+        Ref watched = outputs[bench->until_port];
+        Ref same = binary(b, OP_EQ, watched, number(b, width_of(b, watched), bench->until.value));
+        alarm = binary(b, OP_OR, alarm, bench->until.when_equal ? same : unary(b, OP_NOT, same));
     }
+    effect(b, OP_OUTPUT, m->outputs.count, REFS(binary(b, OP_AND, running, alarm)));
+    PUSH(m->arena, m->outputs, (Port){.name = ALARM_PORT, .width = 1, .is_hidden = true});
+}
+
+void add_testbench(Module *module, const Testbench *bench)
+{
+    for (uint32_t i = 0, handle = 1; i < bench->loaded.count; i++) {
+        Memory *memory = &module->memories.at[bench->loaded.at[i]];
+        memory->handle = handle;
+        handle += words_for(memory->width);
+    }
+    Builder b = build_start(module, NULL);
+    bool has_alarm = module->tasks.count || bench->until.words;
+    Ref running = has_alarm || bench->can_hold ? is_running(&b) : NONE;
+    Ref *streams = NEW(&b.scratch, Ref, module->inputs.count);
+    for (uint32_t i = 0, handle = STREAM_HANDLE; i < module->inputs.count; i++)
+        if (bench->draws.at[i].is_random)
+            streams[i] = draw_port(&b, &module->inputs.at[i], bench->draws.at[i].choices, &handle);
 
     Ref *map = NEW(&b.scratch, Ref, module->graph.nodes.count);
     Ref *outputs = NEW(&b.scratch, Ref, module->outputs.count);
     EACH_NODE (ref, &module->graph) {
         Node node = renamed(&b, &module->graph.nodes.at[ref], map);
-        map[ref] = node.op == OP_INPUT && random[node.imm] ? streams[node.imm] : build(&b, node);
+        map[ref] = node.op == OP_INPUT && streams[node.imm] != NONE
+                       ? streams[node.imm]
+                       : build(&b, bench->can_hold ? held(&b, node, running) : node);
         if (node.op == OP_OUTPUT)
             outputs[node.imm] = node.arg[0];
     }
 
     b.where = NULL;
     State digest = add_state(&b, "$digest", DIGEST_HANDLE);
-    for (uint32_t i = 0; i < module->outputs.count; i++)
+    for (uint32_t i = 0; i < module->outputs.count && !module->outputs.at[i].is_hidden; i++)
         digest_port(&b, &digest, outputs[i]);
     store_state(&b, digest);
+    if (has_alarm)
+        add_alarm(&b, bench, outputs, running);
     build_finish(&b);
+}
+
+void key_testbench(Key *key, const Testbench *bench)
+{
+    for (uint32_t i = 0; i < bench->draws.count; i++) {
+        const Draw *draw = &bench->draws.at[i];
+        key_bytes(key, &draw->is_random, sizeof draw->is_random);
+        key_bytes(key, draw->choices.at, draw->choices.count * sizeof(Choice));
+    }
+    key_bytes(key, &bench->until, sizeof bench->until);
+    key_bytes(key, bench->loaded.at, bench->loaded.count * sizeof *bench->loaded.at);
+    key_bytes(key, &bench->can_hold, sizeof bench->can_hold);
 }

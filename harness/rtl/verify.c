@@ -74,6 +74,9 @@ static bool has_own_shape(Verifier *v, const Node *node)
         return imm < m->registers.count && node->count > ASYNC_VALUE &&
                arg_width(v, node, ASYNC_ACTIVE) == 1 &&
                arg_width(v, node, ASYNC_VALUE) == m->registers.at[imm].width;
+    case OP_TASK:
+        return imm < m->tasks.count && node->count > TASK_VALUES &&
+               arg_width(v, node, TASK_ENABLE) == 1;
     case OP_INSTANCE:
         return fits_instance(v, node);
     case OP_RESULT:

@@ -6,6 +6,8 @@
 #include "base/file.h"
 #include "rtl/import.h"
 #include "rtl/json.h"
+#include "rtl/limits.h"
+#include "rtl/statements.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -36,21 +38,55 @@ static const char *slang_options(Arena *arena, const Elaboration *run)
     return buffer_text(&options);
 }
 
-/* Returns the arguments of read_verilog, or NULL. */
-static const char *write_stubs(Arena *arena, const Elaboration *run, const char *stubs,
-                               Numbers *open_files, Error *error)
+bool open_stubs(Arena *arena, const char *parent, Stubs *stubs, Error *error)
 {
-    const Sources *sources = run->sources;
+    *stubs = (Stubs){.folder = path_in(arena, parent, "stubs")};
+    return make_folders(arena, stubs->folder, error) &&
+           (stubs->name = plain_folder(arena, stubs->folder, &stubs->open_files));
+}
+
+void close_stubs(Stubs *stubs)
+{
+    close_all(stubs->open_files);
+    remove_tree(stubs->folder);
+}
+
+const char *include_options(Arena *arena, const Sources *sources, Stubs *stubs)
+{
     Buffer words = {.arena = arena};
     for (uint32_t i = 0; i < sources->include_folders.count; i++)
-        append(&words, " -I%s", plain_folder(arena, sources->include_folders.at[i], open_files));
+        append(&words, " -I%s",
+               plain_folder(arena, sources->include_folders.at[i], &stubs->open_files));
+    return buffer_text(&words);
+}
+
+static const char *rewritten_text(Arena *arena, Elaboration *run)
+{
+    Rewriting rewriting = {.write_call = write_token_call,
+                           .has_assertions = run->reader != READ_VERILOG};
+    const char *text = rewrite_tasks(arena, run->expansion.text, &rewriting);
+    run->warnings = rewriting.warnings;
+    run->warnings.count = MIN(run->warnings.count, MOST_WARNINGS);
+    return run->reader == READ_SLANG ? with_line_directives(arena, text) : text;
+}
+
+/* Returns the arguments of read_verilog, or NULL. */
+static const char *write_stubs(Arena *arena, Elaboration *run, Stubs *folder, Error *error)
+{
+    const Sources *sources = run->sources;
+    const char *stubs = folder->name;
+    Buffer words = {.arena = arena};
+    append(&words, "%s %s/defines.v", include_options(arena, sources, folder), stubs);
     bool ok = write_text(arena, stubs, "buffer.v",
                          "module " BUFFER_MODULE "(input A, output Y); endmodule\n", error) &&
               write_text(arena, stubs, "defines.v", defines_text(arena, sources), error);
-    append(&words, " %s/defines.v", stubs);
-    for (uint32_t i = 0; ok && i < sources->files.count; i++) {
+    for (uint32_t i = run->expansion.text ? sources->files.count - 1 : 0;
+         ok && i < sources->files.count; i++) {
         const char *name = format(arena, "source%u.v", i);
-        ok = write_text(arena, stubs, name, include_text(arena, sources->files.at[i]), error);
+        ok = write_text(arena, stubs, name,
+                        run->expansion.text ? rewritten_text(arena, run)
+                                            : include_text(arena, sources->files.at[i]),
+                        error);
         append(&words, " %s/%s", stubs, name);
     }
     if (ok && run->top) {
@@ -74,6 +110,7 @@ static bool read_dependencies(Arena *arena, Elaboration *run, const char *stubs,
                            run->program);
     const char *text = strchrnul(buffer_text(&rule), ':');
     run->files_read = (Strings){0};
+    add_strings(arena, &run->files_read, run->expansion.files);
     while (*text && *++text) {
         Buffer name = {.arena = arena};
         for (; *text && *text != ' ' && *text != '\n'; text++) {
@@ -84,6 +121,18 @@ static bool read_dependencies(Arena *arena, Elaboration *run, const char *stubs,
         if (*path && !after(path, stubs))
             PUSH(arena, run->files_read, real_name(arena, path));
     }
+    return true;
+}
+
+bool run_script(Arena *arena, const char *program, const char *stubs, const char *script,
+                Command *command, Error *error)
+{
+    if (!write_text(arena, stubs, "script.ys", script, error))
+        return false;
+
+    ADD_WORDS(arena, &command->words, program, "-q", "-l", path_in(arena, stubs, "log"), "-E",
+              path_in(arena, stubs, "rule"), "-s", path_in(arena, stubs, "script.ys"));
+    run_command(arena, command, error);
     return true;
 }
 
@@ -99,6 +148,7 @@ static bool run_yosys(Arena *arena, Elaboration *run, const char *stubs, const c
         {"WRAPPER", WRAPPER_MODULE},
         {"BUFFER", BUFFER_MODULE},
         {"IF_FLAT", run->flatten ? "" : "#"},
+        {"TOO_WIDE", format(arena, "%d:%d", WIDEST_NET + 1, INT32_MAX)},
         {"NETLIST", NETLIST_FILE},
         {"SLANG", SLANG_FLAGS},
         {"IF_PARAMETERS", run->top && run->sources->parameters.count ? "" : "#"},
@@ -107,29 +157,26 @@ static bool run_yosys(Arena *arena, Elaboration *run, const char *stubs, const c
                               embedded(run->reader == READ_SLANG ? "harness/rtl/slang.ys.in"
                                                                  : "harness/rtl/verilog.ys.in"),
                               blanks);
-    if (!write_text(arena, stubs, "script.ys", script, error))
+    LimitWatch watch = {path_in(arena, stubs, "log"), run->sources, 0};
+    Command command = {.watch = watch_limits, .context = &watch};
+    if (!run_script(arena, run->program, stubs, script, &command, error) ||
+        (run->is_past_limit = command.was_stopped) ||
+        !read_messages(arena, run, &command, stubs, error))
         return false;
-    Command command = {0};
-    ADD_WORDS(arena, &command.words, run->program, "-q", "-l", path_in(arena, stubs, "log"), "-E",
-              path_in(arena, stubs, "rule"), "-s", path_in(arena, stubs, "script.ys"));
-    run_command(arena, &command, error);
-    return read_messages(arena, run, &command, stubs, error) &&
-           (run->reader == READ_SLANG /* which does not say what it has read */
-                ? find_quoted_files(arena, run->sources, &run->files_read, error)
-                : read_dependencies(arena, run, stubs, error));
+    if (run->reader != READ_SLANG)
+        return read_dependencies(arena, run, stubs, error);
+    run->files_read = survey_sources(arena, run->sources).files; /* slang does not say. */
+    return true;
 }
 
 bool elaborate(Arena *arena, Elaboration *run, Error *error)
 {
-    const char *folder = path_in(arena, run->folder, "stubs");
-    if (!make_folders(arena, folder, error))
-        return false;
-    Numbers open_files = {0};
-    const char *stubs = plain_folder(arena, folder, &open_files);
-    const char *files = write_stubs(arena, run, stubs, &open_files, error);
-
-    bool ok = files && run_yosys(arena, run, stubs, files, error);
-    close_all(open_files);
-    remove_tree(folder);
+    Stubs stubs;
+    run->warnings = (Bindings){0};
+    const char *files = open_stubs(arena, run->folder, &stubs, error)
+                            ? write_stubs(arena, run, &stubs, error)
+                            : NULL;
+    bool ok = files && run_yosys(arena, run, stubs.name, files, error);
+    close_stubs(&stubs);
     return ok;
 }

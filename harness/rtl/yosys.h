@@ -8,8 +8,16 @@
 
 #define NETLIST_FILE "netlist.json"
 
+enum { MOST_WARNINGS = 10 };
+
 /* Yosys's own parser in its two modes, and slang. */
 typedef enum { READ_SYSTEM_VERILOG, READ_VERILOG, READ_SLANG } Reader;
+
+/* The sources after the preprocessor. */
+typedef struct {
+    const char *text; /* NULL if that failed, or is not needed */
+    Strings files;
+} Expansion;
 
 typedef struct {
     const char *program;
@@ -19,8 +27,11 @@ typedef struct {
     const char *folder;
     bool flatten; /* for tristate nets that cross modules */
 
+    Expansion expansion; /* with a text, that is read instead, with its tasks rewritten */
+
     /* Results. */
 
+    bool is_past_limit;
     Strings files_read; /* sources, includes and memory images, as Yosys spelt them */
     Bindings warnings;  /* each a `value` and a place */
 } Elaboration;
@@ -34,7 +45,26 @@ typedef struct {
 bool find_yosys(Arena *arena, Yosyses *yosyses, Error *error);
 bool read_sources(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist *netlist, Error *error);
 
-/* yosys.c: one run, which leaves NETLIST_FILE in the folder. */
+/* convert.c: replaces each JSON netlist among the files by Verilog in the cache. */
+bool convert_netlists(Arena *arena, Strings *files, Yosyses yosyses, Error *error);
+/* expand.c */
+Expansion expand_sources(Arena *arena, const char *program, const Sources *sources,
+                         const char *folder);
+
+/* yosys.c: a scratch folder inside another, under a name that a script can hold. Call close_stubs()
+ * whatever the result. */
+typedef struct {
+    const char *folder, *name;
+    Numbers open_files;
+} Stubs;
+bool open_stubs(Arena *arena, const char *parent, Stubs *stubs, Error *error);
+void close_stubs(Stubs *stubs);
+/* Each with a space in front. */
+const char *include_options(Arena *arena, const Sources *sources, Stubs *stubs);
+/* Leaves a `log` among the stubs. If Yosys fails, only the command and the error say so. */
+bool run_script(Arena *arena, const char *program, const char *stubs, const char *script,
+                Command *command, Error *error);
+/* One run, which leaves NETLIST_FILE in the folder. */
 bool elaborate(Arena *arena, Elaboration *run, Error *error);
 
 /* messages.c: turns what Yosys printed into warnings, or into an error with a file and a line.

@@ -4,43 +4,52 @@
 
 #include "base/file.h"
 
-static bool keep_digests(void *context, Job *job, Error *error)
+static bool keep_outcomes(void *context, Job *job, Error *error)
 {
     const Baseline *baseline = context;
     (void)error;
-    memcpy(baseline->digests + (job->first - baseline->measurement.first), job_digests(job),
-           job->count * sizeof(uint64_t));
+    memcpy(baseline->outcomes + (job->first - baseline->measurement.first), job_outcomes(job),
+           job->count * sizeof(Outcome));
     return true;
 }
 
-bool run_baseline(const Build *build, Baseline *baseline, Error *error)
+bool run_baseline(const Build *build, Log *log, Baseline *baseline, Error *error)
 {
     *baseline = (Baseline){build, whole_case(build->c),
-                           map_memory(-1, build->c->job.count * sizeof(uint64_t), error)};
-    baseline->measurement.watch = keep_digests, baseline->measurement.context = baseline;
-    return baseline->digests && measure(build, &baseline->measurement, error);
+                           map_memory(-1, build->c->job.count * sizeof(Outcome), error)};
+    baseline->measurement.watch = keep_outcomes, baseline->measurement.context = baseline;
+    baseline->measurement.log = log;
+    return baseline->outcomes && measure(build, &baseline->measurement, error);
 }
 
 void release_baseline(Baseline *baseline)
 {
-    unmap_memory(baseline->digests, baseline->measurement.count * sizeof(uint64_t));
-    baseline->digests = NULL;
+    unmap_memory(baseline->outcomes, baseline->measurement.count * sizeof(Outcome));
+    baseline->outcomes = NULL;
 }
 
 typedef struct {
     const Baseline *baseline;
     Comparison *result;
+    bool compares_text; /* A peer pads fields and names scopes in its own way. */
 } Tally;
 
-static bool compare_digests(void *context, Job *job, Error *error)
+static bool compare_outcomes(void *context, Job *job, Error *error)
 {
     const Tally *tally = context;
-    const uint64_t *expected =
-        tally->baseline->digests + (job->first - tally->baseline->measurement.first);
+    const Outcome *expected =
+        tally->baseline->outcomes + (job->first - tally->baseline->measurement.first);
     (void)error;
-    for (uint64_t i = 0; i < job->count; i++)
-        if (job_digests(job)[i] != expected[i] && !tally->result->differing++)
+    for (uint64_t i = 0; i < job->count; i++) {
+        const Outcome *got = &job_outcomes(job)[i];
+        bool agrees = got->digest == expected[i].digest && got->cycles == expected[i].cycles &&
+                      got->failures == expected[i].failures &&
+                      (!tally->compares_text || got->messages == expected[i].messages);
+        if (!agrees && !tally->result->differing++) {
             tally->result->stimulus = job->first + i;
+            tally->result->outcome = *got, tally->result->expected_outcome = expected[i];
+        }
+    }
     return true;
 }
 
@@ -69,7 +78,8 @@ static void find_difference(Arena *arena, const Case *c, FILE *got, FILE *expect
 {
     size_t words = c->job.outputs;
     Word *a = NEW(arena, Word, words), *b = NEW(arena, Word, words);
-    for (result->cycle = 0; result->cycle < c->job.cycles; result->cycle++) {
+    uint64_t cycles = MIN(result->outcome.cycles, result->expected_outcome.cycles);
+    for (result->cycle = 0; result->cycle < cycles; result->cycle++) {
         if (fread(a, sizeof(Word), words, got) != words ||
             fread(b, sizeof(Word), words, expected) != words)
             return;
@@ -103,9 +113,10 @@ static bool replay(Arena *arena, const Build *baseline, const Build *build, Comp
 bool compare_with(Arena *arena, const Baseline *baseline, const Build *build, Comparison *result,
                   Error *error)
 {
-    Tally tally = {baseline, result};
+    Tally tally = {baseline, result,
+                   !baseline->build->backend->is_peer && !build->backend->is_peer};
     *result = (Comparison){.measurement = whole_case(build->c)};
-    result->measurement.watch = compare_digests, result->measurement.context = &tally;
+    result->measurement.watch = compare_outcomes, result->measurement.context = &tally;
     bool ok = measure(build, &result->measurement, error);
     result->measurement.context = NULL;
     if (!ok || !result->differing)

@@ -8,18 +8,19 @@
 typedef struct {
     const Build *build;
     Measurement measurement;
-    uint64_t *digests; /* by stimulus */
+    Outcome *outcomes; /* by stimulus */
 } Baseline;
 
 /* Call release_baseline() whatever the result. */
-bool run_baseline(const Build *build, Baseline *baseline, Error *error);
+bool run_baseline(const Build *build, Log *log, Baseline *baseline, Error *error);
 void release_baseline(Baseline *baseline);
 
 typedef struct {
     Measurement measurement;
     uint64_t differing; /* stimuli; the rest is set only if there are any */
     uint64_t stimulus, cycle;
-    /* NULL if the outputs were equal on the second try, so that only the digests differ. */
+    Outcome outcome, expected_outcome;
+    /* NULL if the outputs were equal on the second try, so that only the outcomes differ. */
     const char *signal, *got, *expected;
     uint64_t replay_first; /* the fault shows when the stimuli from here to `stimulus` run */
 } Comparison;

@@ -40,6 +40,17 @@ bool find_devices(Arena *arena, const Backend *backend, const char *device, cons
                                        backend->name, device);
 }
 
+bool choose_backend(Arena *arena, const Settings *settings, const Backend **backend,
+                    Devices *devices, Error *error)
+{
+    if (settings->backends.count > 1)
+        return bad_input(error, NOWHERE, "--backend: only `check` takes several");
+    *backend = settings->backends.count ? find_backend(arena, settings->backends.at[0], error)
+                                        : BACKENDS[0];
+    return *backend &&
+           find_devices(arena, *backend, settings->device, settings->arch, devices, error);
+}
+
 Device best_device(Devices devices, uint64_t stimuli)
 {
     Device best = devices.at[0];
@@ -68,6 +79,13 @@ bool build_case(Arena *arena, const Case *c, const Backend *backend, Device devi
     build->seconds = now_seconds() - start;
     progress_end(progress);
     return ok;
+}
+
+bool build_to_run(Arena *arena, const Case *c, const Backend *backend, Devices devices,
+                  Build *build, Error *error)
+{
+    Device device = best_device(devices, c->job.count);
+    return can_run(backend, device, error) && build_case(arena, c, backend, device, build, error);
 }
 
 void release_build(Build *build)

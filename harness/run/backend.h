@@ -3,6 +3,7 @@
 #define RUN_BACKEND_H
 
 #include "run/case.h"
+#include "run/lane.h"
 
 /* The `arch` of a backend that offers no choice. */
 #define NATIVE_ARCH "native"
@@ -32,6 +33,17 @@ typedef struct {
     void *context;
 } Build;
 
+/* Lanes that a program steps itself, for a case that `is_stepped`. */
+typedef struct {
+    /* Powers on a lane for each of `lanes`, with its images. */
+    void *(*open)(Arena *arena, const Build *build, const Lane *lanes, uint32_t count,
+                  Error *error);
+    /* Gives each lane's outputs, the hidden ones too, for its inputs. Those that `advance` marks,
+     * if it is not NULL, then finish the cycle. */
+    void (*cycle)(void *lanes, const Word *inputs, const bool *advance, Word *outputs);
+    void (*close)(void *lanes);
+} Stepper;
+
 struct Backend {
     const char *name;
     /* Lists the devices, the fastest for many stimuli first. Fails if a tool is missing. Must be
@@ -45,6 +57,8 @@ struct Backend {
     bool (*run)(const Build *build, Job *job, int job_file, uint32_t threads, Error *error);
     /* Optional; called after build(), whatever its result. */
     void (*release)(Build *build);
+    const Stepper *stepper; /* optional */
+    bool is_peer;           /* It is another simulator, which reads the sources itself. */
 };
 
 /* From the registry. The list ends with NULL and starts with the default. */
@@ -61,9 +75,16 @@ bool find_devices(Arena *arena, const Backend *backend, const char *device, cons
 Device best_device(Devices devices, uint64_t stimuli);
 bool can_run(const Backend *backend, Device device, Error *error);
 
-/* Call release_build() whatever the result. */
+/* The one backend that the settings name, and its devices that fit them. */
+bool choose_backend(Arena *arena, const Settings *settings, const Backend **backend,
+                    Devices *devices, Error *error);
+
+/* Call release_build() after either, whatever the result. */
 bool build_case(Arena *arena, const Case *c, const Backend *backend, Device device, Build *build,
                 Error *error);
+/* For the best of the devices, which must run here. */
+bool build_to_run(Arena *arena, const Case *c, const Backend *backend, Devices devices,
+                  Build *build, Error *error);
 void release_build(Build *build);
 
 #endif

@@ -1,9 +1,48 @@
-/* Decides where each input's values come from. */
+/* Decides where each input's values come from, and when a stimulus ends. */
 #include "run/case.h"
 
+#include "base/file.h"
 #include "base/process.h"
+#include "rtl/notice.h"
 
 #include <inttypes.h>
+
+bool files_by_stimulus(Arena *arena, Case *c, const char *path, Layer layer, const char *noun,
+                       Strings *files, Error *error)
+{
+    if (!is_folder(path)) {
+        PUSH(arena, *files, path);
+        return true;
+    }
+    Strings names = list_folder(arena, path);
+    Job *job = &c->job;
+    if (c->settings->stimuli.layer < layer && job->first < names.count && !c->has_folder)
+        job->count = names.count - job->first;
+    c->has_folder = true;
+    if (job->first + job->count > names.count)
+        return bad_input(error, ((Where){path, 0}),
+                         "stimulus %" PRIu64 " has no %s: the folder holds %u",
+                         job->first + job->count - 1, noun, names.count);
+    for (uint64_t i = 0; i < job->count; i++)
+        PUSH(arena, *files, path_in(arena, path, names.at[job->first + i]));
+    return true;
+}
+
+FILE *open_packed(int32_t *file, Error *error)
+{
+    FILE *packed = (*file = scratch_file(error)) >= 0 ? fdopen(dup(*file), "wb") : NULL;
+    if (*file >= 0 && !packed)
+        unavailable(error, "cannot write the workload to TMPDIR: %s", strerror(errno));
+    return packed;
+}
+
+bool close_packed(FILE *packed, bool ok, Error *error)
+{
+    bool is_whole = !ferror(packed);
+    is_whole = fclose(packed) == 0 && is_whole;
+    return ok && (is_whole ||
+                  unavailable(error, "cannot write the workload to TMPDIR: %s", strerror(errno)));
+}
 
 static bool find_drives(Arena *arena, const Case *c, const Drive **drives, Error *error)
 {
@@ -26,11 +65,30 @@ static bool find_drives(Arena *arena, const Case *c, const Drive **drives, Error
     return true;
 }
 
-/* Sets the kind and the values of the port's feeds, and says how it is driven. */
-static const char *apply_drive(Arena *arena, const Port *port, const Drive *drive, Feed *feeds,
-                               Error *error)
+static const char *apply_choices(Arena *arena, Case *c, uint32_t input, const char *text,
+                                 Feed *feeds)
 {
+    uint32_t width = c->design.inputs.at[input].width;
+    Choices *choices = &c->bench.draws.at[input].choices;
+    const char *fault = parse_choices(arena, text, width, choices);
+    for (uint32_t i = 0; i < words_for(width); i++)
+        feeds[i].kind = i == 0 ? FEED_CHOICE : i == 1 ? FEED_UPPER : FEED_STEP;
+    feeds->index = c->choices.count;
+    for (uint32_t i = 0; i < choices->count; i++)
+        PUSH(arena, c->choices, choices->at[i]);
+    c->job.choices = c->choices.count;
+    return fault;
+}
+
+/* Sets the kind and the values of the input's feeds, and says how it is driven. */
+static const char *apply_drive(Arena *arena, Case *c, uint32_t input, const Drive *drive,
+                               Feed *feeds, Error *error)
+{
+    const Port *port = &c->design.inputs.at[input];
     uint32_t words = words_for(port->width);
+    static const Drive ZERO = {.value = "0"};
+    if (!drive && c->settings->is_stepped)
+        drive = &ZERO;
     if (!drive || equal(drive->value, "random"))
         return "random";
     if (equal(drive->value, "index")) {
@@ -39,7 +97,9 @@ static const char *apply_drive(Arena *arena, const Port *port, const Drive *driv
         return "index";
     }
     Word *value = NEW(arena, Word, words);
-    const char *fault = bits_parse(value, port->width, drive->value);
+    bool is_choice = strpbrk(drive->value, ",:") || strstr(drive->value, "..");
+    const char *fault = is_choice ? apply_choices(arena, c, input, drive->value, feeds)
+                                  : bits_parse(value, port->width, drive->value);
     if (drive->is_reset && port->width > 1) {
         bad_input(error, drive->where, "the reset '%s' is wider than one bit", port->name);
         return NULL;
@@ -49,6 +109,8 @@ static const char *apply_drive(Arena *arena, const Port *port, const Drive *driv
                   port->width, port->name, fault);
         return NULL;
     }
+    if (is_choice)
+        return drive->value;
     for (uint32_t i = 0; i < words; i++) {
         feeds[i].kind = FEED_STEP, feeds[i].until = drive->reset_cycles;
         feeds[i].before = value[i], feeds[i].after = value[i] ^ drive->is_reset;
@@ -68,7 +130,7 @@ static bool bind_inputs(Arena *arena, Case *c, Error *error)
         return false;
 
     Feed *feeds = c->feeds = NEW(arena, Feed, c->job.inputs);
-    c->random = NEW(arena, bool, inputs.count);
+
     for (uint32_t i = 0; i < inputs.count; feeds += words_for(inputs.at[i++].width)) {
         const Port *port = &inputs.at[i];
         const Drive *drive = drives[i];
@@ -81,12 +143,33 @@ static bool bind_inputs(Arena *arena, Case *c, Error *error)
                               .mask = low_mask(port->width - w * WORD_BITS),
                               .key = stream_key(settings->seed.value, port->name, w),
                               .index = from_table ? column[i] - 1 + w : 0};
-        const char *how = from_table ? "vectors" : apply_drive(arena, port, drive, feeds, error);
+        PUSH(arena, c->bench.draws, (Draw){0});
+        const char *how = from_table ? "vectors" : apply_drive(arena, c, i, drive, feeds, error);
         if (!how)
             return false;
         PUSH(arena, c->driven_by, how);
-        c->random[i] = feeds->kind == FEED_RANDOM;
+        c->bench.draws.at[i].is_random = feeds->kind < FEED_STEP && !settings->is_stepped;
     }
+    return true;
+}
+
+static bool bind_until(Arena *arena, Case *c, Error *error)
+{
+    const Binding *until = &c->settings->until;
+    Strings names = port_names(arena, c->design.outputs);
+    uint32_t index = c->bench.until_port = find_string(names, until->name);
+    if (index == names.count)
+        return bad_input(error, until->where, "%s has no output '%s' to wait for%s", c->design.top,
+                         until->name, suggest(arena, until->name, names));
+    uint32_t width = c->design.outputs.at[index].width;
+    Word value[2] = {0};
+    const char *fault = until->value ? bits_parse(value, MIN(width, 64), until->value) : NULL;
+    if (fault || (width > 64 && until->value && *until->value == '-'))
+        return bad_input(error, until->where, "'%s' for the %u-bit output '%s' %s", until->value,
+                         width, until->name, width > 64 ? "must be from 0 to 2^64 - 1" : fault);
+    c->job.until = c->bench.until =
+        (Until){first_words(arena, c->design.outputs)[index], words_for(width),
+                (uint64_t)value[1] << WORD_BITS | value[0], until->value != NULL};
     return true;
 }
 
@@ -97,7 +180,12 @@ bool open_case(Arena *arena, const Settings *settings, Case *c, Error *error)
                         .count = settings->stimuli.value,
                         .cycles = settings->cycles.value,
                         .table_file = -1,
-                        .trace_file = -1},
+                        .trace_file = -1,
+                        .image_file = -1,
+                        .file_first = settings->first.value,
+                        .log_file = -1,
+                        .text_file = -1},
+                .bench.can_hold = settings->is_stepped,
                 .threads =
                     settings->threads.value ? (uint32_t)settings->threads.value : allowed_cores()};
     double start = now_seconds();
@@ -108,18 +196,48 @@ bool open_case(Arena *arena, const Settings *settings, Case *c, Error *error)
     c->job.clocks = waveform_of(c->design.clocking.clocks);
     c->job.inputs = port_words(c->design.inputs);
     c->job.outputs = port_words(c->design.outputs);
-    if (!c->job.outputs)
+    if (!c->job.outputs && !c->design.tasks.count)
         return bad_input(error,
-                         locate_word(arena, settings->sources.files, c->design.top, c->design.top),
+                         locate_word(arena, c->design.sources.files, c->design.top, c->design.top),
                          "'%s' has no outputs, so there is nothing to observe; give the design "
                          "itself, not its testbench",
                          c->design.top);
-    return bind_inputs(arena, c, error);
+    return bind_inputs(arena, c, error) &&
+           (!settings->images.count || load_images(arena, c, error)) &&
+           (!settings->until.name || bind_until(arena, c, error));
 }
 
 void close_case(Case *c)
 {
     if (c->job.table_file >= 0)
         close(c->job.table_file);
-    c->job.table_file = -1;
+    if (c->job.image_file >= 0)
+        close(c->job.image_file);
+    c->job.table_file = c->job.image_file = -1;
+}
+
+static bool has_task(const Case *c, char kind)
+{
+    for (uint32_t i = 0; i < c->design.tasks.count; i++)
+        if (c->design.tasks.at[i].format[1] == kind)
+            return true;
+    return false;
+}
+
+bool can_fail(const Case *c)
+{
+    return c->job.expected_at || has_task(c, NOTICE_ERROR) || has_task(c, NOTICE_FATAL);
+}
+
+bool can_stop(const Case *c)
+{
+    return c->job.until.words || has_task(c, NOTICE_FINISH) || has_task(c, NOTICE_FATAL);
+}
+
+void start_job(const Case *c, const Job *head, Job *job)
+{
+    *job = *head;
+    memcpy(job_feeds(job), c->feeds, job->inputs * sizeof(Feed));
+    for (uint32_t i = 0; i < job->choices; i++)
+        job_choices(job)[i] = c->choices.at[i];
 }

@@ -7,24 +7,25 @@
 
 #include <inttypes.h>
 
-enum { JOB_BYTES = 4 << 20, TRACE_BYTES = 256 << 20, MOST_PER_JOB = 1 << 16 };
+enum { JOB_BYTES = 2 << 20, TRACE_BYTES = 256 << 20, MOST_PER_JOB = 1 << 16 };
 
 Measurement whole_case(const Case *c)
 {
     return (Measurement){.first = c->job.first, .count = c->job.count};
 }
 
-double stimulus_cycles_per_second(const Build *build, const Measurement *m)
+double stimulus_cycles_per_second(const Measurement *m)
 {
-    return (double)m->count * (double)build->c->job.cycles / m->seconds;
+    return (double)m->cycles / m->seconds;
 }
 
 /* A whole number of rounds, in each of which every lane of every thread has a stimulus. */
 static uint64_t stimuli_per_job(const Build *build, const Measurement *m)
 {
     const Job *job = &build->c->job;
-    uint64_t row = job->outputs * sizeof(Word), round = (uint64_t)m->threads * build->device.lanes;
-    uint64_t fitting = MIN(MOST_PER_JOB, JOB_BYTES / row);
+    uint64_t row = MAX(1, job->outputs) * sizeof(Word),
+             round = (uint64_t)m->threads * build->device.lanes;
+    uint64_t fitting = MIN(MOST_PER_JOB, JOB_BYTES / (row + sizeof(Outcome)));
     if (m->wants_trace)
         fitting = MIN(fitting, TRACE_BYTES / (row * job->cycles));
     return MIN(m->count, MAX(1, fitting / round) * round);
@@ -39,20 +40,37 @@ static bool run_job(const Build *build, Measurement *m, Job *job, int file, Prog
     m->seconds += now_seconds() - start;
     progress_follow(progress, NULL);
     if (ok && job->failure)
-        return unavailable(error, "cannot hold the vectors or the outputs in TMPDIR: %s",
+        return unavailable(error,
+                           "cannot hold the workload and its results in TMPDIR, or write them: %s",
                            strerror(job->failure));
     if (ok && job->finished != job->count)
         return unavailable(error, "%s stopped after %" PRIu64 " of %" PRIu64 " stimuli",
                            build->backend->name, job->finished, job->count);
-    for (uint64_t i = 0; ok && i < job->count; i++)
-        m->digest += digest_share(job->first + i, job_digests(job)[i]);
-    return ok && (!m->watch || m->watch(m->context, job, error));
+    for (uint64_t i = 0; ok && i < job->count; i++) {
+        const Outcome *outcome = &job_outcomes(job)[i];
+        m->digest += digest_share(job->first + i, outcome->digest);
+        m->cycles += outcome->cycles, m->failures += outcome->failures;
+        m->failed += outcome->failures > 0, m->stopped += outcome->stopped;
+    }
+    return ok && (!m->log || read_log(m->log, build->c, job, error)) &&
+           (!m->watch || m->watch(m->context, job, error));
+}
+
+/* A single stimulus prints as it goes. */
+static bool open_log(const Case *c, const Measurement *m, Job *head, Error *error)
+{
+    if (!m->log || (!c->design.tasks.count && !can_fail(c)))
+        return true;
+    head->wants_text = m->log->text && c->design.tasks.count;
+    if (head->wants_text && c->job.count == 1 && fflush(m->log->text) == 0)
+        head->text_file = dup(fileno(m->log->text));
+    return (head->log_file = scratch_file(error)) >= 0;
 }
 
 bool measure(const Build *build, Measurement *m, Error *error)
 {
     const Case *c = build->c;
-    m->digest = 0, m->seconds = 0;
+    m->digest = m->cycles = m->failures = m->failed = m->stopped = 0, m->seconds = 0;
     m->threads =
         (uint32_t)MIN(c->threads, (m->count + build->device.lanes - 1) / build->device.lanes);
     Job head = c->job;
@@ -60,22 +78,23 @@ bool measure(const Build *build, Measurement *m, Error *error)
     size_t size = job_size(&head);
     int file = scratch_file(error);
     Job *job = file >= 0 ? map_memory(file, size, error) : NULL;
-    bool ok = job && (!m->wants_trace || (head.trace_file = scratch_file(error)) >= 0);
+    bool ok = job && open_log(c, m, &head, error) &&
+              (!m->wants_trace || (head.trace_file = scratch_file(error)) >= 0);
 
-    Progress *progress = progress_start(build->backend->name, m->count * head.cycles);
+    Progress *progress =
+        head.text_file >= 0 ? NULL : progress_start(build->backend->name, m->count * head.cycles);
     for (uint64_t done = 0; ok && done < m->count; done += head.count) {
         head.first = m->first + done;
         head.count = MIN(head.count, m->count - done);
-        *job = head;
-        memcpy(job_feeds(job), c->feeds, head.inputs * sizeof(Feed));
+        start_job(c, &head, job);
         ok = run_job(build, m, job, file, progress, error);
     }
     progress_end(progress);
     unmap_memory(job, size);
-    if (file >= 0)
-        close(file);
-    if (head.trace_file >= 0)
-        close(head.trace_file);
+    const int files[] = {file, head.trace_file, head.log_file, head.text_file};
+    for (size_t i = 0; i < COUNT_OF(files); i++)
+        if (files[i] >= 0)
+            close(files[i]);
     return ok;
 }
 

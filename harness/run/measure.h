@@ -3,6 +3,7 @@
 #define RUN_MEASURE_H
 
 #include "run/backend.h"
+#include "run/log.h"
 
 #include <stdio.h>
 
@@ -12,11 +13,14 @@ typedef bool Watch(void *context, Job *job, Error *error);
 typedef struct {
     uint64_t first, count; /* within the case's stimuli */
     bool wants_trace;
+    Log *log;     /* optional */
     Watch *watch; /* optional */
     void *context;
 
     /* Results. */
     uint64_t digest;
+    uint64_t cycles;                    /* that were simulated, over all stimuli */
+    uint64_t failures, failed, stopped; /* the last two count stimuli */
     double seconds;
     uint32_t threads; /* that had work */
 } Measurement;
@@ -24,9 +28,10 @@ typedef struct {
 /* All of the case's stimuli. */
 Measurement whole_case(const Case *c);
 bool measure(const Build *build, Measurement *m, Error *error);
-double stimulus_cycles_per_second(const Build *build, const Measurement *m);
+double stimulus_cycles_per_second(const Measurement *m);
 
-/* Reads a job's trace from the start of stimulus `index`, one row of output words at a time. */
+/* Reads a job's trace from the start of stimulus `index`: a row of output words for each of its
+ * cycles. */
 FILE *open_trace(const Job *job, uint64_t index, Error *error);
 
 #endif

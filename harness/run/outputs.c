@@ -16,22 +16,31 @@ static void write_row(const CsvWriter *w, FILE *file, uint64_t stimulus, uint64_
     fwrite(w->line, 1, (size_t)(end - w->line), file);
 }
 
+static bool write_stimulus(const CsvWriter *w, Job *job, uint64_t index, Error *error)
+{
+    FILE *trace = open_trace(job, index, error);
+    if (!trace)
+        return false;
+    Word *words = job_final(job, index); /* That row is written, so its room is free. */
+    uint64_t cycle = 0, cycles = job_outcomes(job)[index].cycles;
+    for (; cycle < cycles && fread(words, sizeof(Word), job->outputs, trace) == job->outputs;
+         cycle++)
+        write_row(w, w->every_cycle, job->first + index, cycle, words);
+    fclose(trace);
+    return cycle == cycles || internal_error(error, "the trace of the outputs is cut short");
+}
+
 static bool write_rows(void *context, Job *job, Error *error)
 {
     const CsvWriter *w = context;
-    for (uint64_t i = 0; w->last_cycle && i < job->count; i++)
-        write_row(w, w->last_cycle, job->first + i, job->cycles - 1, job_final(job, i));
-    if (!w->every_cycle)
-        return true;
-    FILE *trace = open_trace(job, 0, error);
-    if (!trace)
-        return false;
-    Word *words = job_final(job, 0); /* That row is written, so its room is free. */
-    uint64_t row = 0, rows = job->count * job->cycles;
-    for (; row < rows && fread(words, sizeof(Word), job->outputs, trace) == job->outputs; row++)
-        write_row(w, w->every_cycle, job->first + row / job->cycles, row % job->cycles, words);
-    fclose(trace);
-    return row == rows || internal_error(error, "the trace of the outputs is cut short");
+    for (uint64_t i = 0; i < job->count; i++) {
+        if (w->last_cycle)
+            write_row(w, w->last_cycle, job->first + i, job_outcomes(job)[i].cycles - 1,
+                      job_final(job, i));
+        if (w->every_cycle && !write_stimulus(w, job, i, error))
+            return false;
+    }
+    return true;
 }
 
 void write_outputs_of(Arena *arena, Measurement *m, CsvWriter *writer)

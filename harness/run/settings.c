@@ -108,6 +108,12 @@ static bool set_define(Arena *arena, Settings *settings, const Setting *setting,
                       error);
 }
 
+static bool set_undefine(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    return add_define(arena, &settings->sources, (Binding){setting->value, NULL, setting->where},
+                      error);
+}
+
 static bool set_parameter(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
     return add_parameter(arena, &settings->sources,
@@ -201,6 +207,40 @@ static bool set_drive(Arena *arena, Settings *settings, const Setting *setting, 
                      (Drive){.port = binding.name, .value = binding.value});
 }
 
+static bool set_until(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    (void)error;
+    settings->until = as_binding(arena, setting->value, setting->where);
+    if (!strchr(setting->value, '='))
+        settings->until.value = NULL;
+    return true;
+}
+
+/* A later layer's images replace an earlier one's in the same memory. */
+static bool set_image(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    Binding binding = as_binding(arena, setting->value, setting->where);
+    const char *mark = strchrnul(binding.name, '@');
+    ImageSetting image = {.memory = trim(arena, binding.name, (size_t)(mark - binding.name)),
+                          .has_base = *mark,
+                          .where = setting->where,
+                          .layer = setting->layer};
+    Setting file = *setting;
+    if (!*(file.value = binding.value))
+        return complain(setting, "needs a memory and a file: MEMORY=FILE", error);
+    if ((*mark && !parse_count(arena, setting, mark + 1, 0, UINT64_MAX, &image.base, error)) ||
+        !(image.path = path_of(arena, settings, &file, error)))
+        return false;
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < settings->images.count; i++)
+        if (settings->images.at[i].layer == image.layer ||
+            !equal(settings->images.at[i].memory, image.memory))
+            settings->images.at[kept++] = settings->images.at[i];
+    settings->images.count = kept;
+    PUSH(arena, settings->images, image);
+    return true;
+}
+
 static bool set_backend(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
     (void)error;
@@ -214,21 +254,24 @@ static bool set_backend(Arena *arena, Settings *settings, const Setting *setting
 }
 
 #define AT(member) offsetof(Settings, member)
-enum { ALL = FOR_RUN | FOR_CHECK | FOR_BUILD };
+enum { ALL = FOR_RUN | FOR_CHECK | FOR_BUILD | FOR_LIBRARY };
 
 /* clang-format off */
 const Option OPTIONS[] = {
-    {"sources",    0,   ALL, "FILE",        "a Verilog file; the same as naming it alone", set_source, 0},
+    {"sources",    0,   ALL, "FILE",        "a Verilog file or a Yosys JSON netlist; the same as naming it alone", set_source, 0},
     {"top",        0,   ALL, "MODULE",      "the top module, if there could be several", set_top, AT(sources.top)},
     {"include",    'I', ALL, "DIR",         "where to look for `include files; also +incdir+DIR", set_include, 0},
     {"define",     'D', ALL, "NAME[=TEXT]", "a macro; also +define+NAME=TEXT", set_define, 0},
+    {"undefine",   'U', ALL, "NAME",        "removes a macro, such as SYNTHESIS", set_undefine, 0},
     {"parameters", 'G', ALL, "NAME=VALUE",  "a parameter of the top module", set_parameter, 0},
     {"set",        0,   ALL, "KEY=VALUE",   "a parameter of the design, or a count of the workload", set_any, 0},
     {"clock",      0,   ALL, "NAME[:PERIOD]", "a clock (found from the design); the first defines the cycle", set_clock, 0},
     {"workload",   0,   ALL, "W",           "a catalogue name or a YAML file", set_text, AT(workload_name)},
     {"reset",      0,   ALL, "NAME[=LEVEL][:CYCLES]", "LEVEL (1) in the first CYCLES (8), then its opposite", set_reset, 0},
-    {"drive",      0,   ALL, "NAME=VALUE",  "a number, `index` (the stimulus's) or `random` (the default)", set_drive, 0},
-    {"vectors",    0,   ALL, "PATH",        "a table of inputs by cycle, or a folder of one per stimulus", set_path, AT(vectors)},
+    {"drive",      0,   ALL, "NAME=VALUE",  "a number, `index`, `random` (the default), or ranges with weights: 0:5,1..9:1", set_drive, 0},
+    {"vectors",    0,   ALL, "PATH",        "a table of ports by cycle or a VCD, or a folder of one per stimulus", set_path, AT(vectors)},
+    {"image",      0,   ALL, "MEMORY[@BASE]=PATH", "an ELF, hex or .bin file to load, or a folder of one per stimulus", set_image, 0},
+    {"until",      0,   ALL, "OUTPUT[=VALUE]", "end a stimulus when the output is VALUE, or is not 0", set_until, 0},
     {"stimuli",    0,   ALL, "N",           "how many stimuli (1, or all of a folder's)", set_count, AT(stimuli)},
     {"first",      0,   ALL, "K",           "the number of the first stimulus (0)", set_count, AT(first)},
     {"cycles",     0,   ALL, "N",           "cycles for each stimulus (the vectors' length, or 10000)", set_count, AT(cycles)},
@@ -242,6 +285,7 @@ const Option OPTIONS[] = {
     {"final",      0,   FOR_RUN,   "FILE",  "the last cycle's outputs as CSV", set_path, AT(final)},
     {"json",       0,   FOR_RUN,   "FILE",  "the record of the run", set_path, AT(json)},
     {"vcd",        0,   FOR_RUN,   "FILE",  "waveforms of the first stimulus", set_path, AT(vcd)},
+    {"log",        0,   FOR_RUN,   "FILE",  "what the design prints (standard output)", set_path, AT(log)},
     {"out",        0,   FOR_BUILD, "DIR",   "where the generated code and binaries go", set_path, AT(out)},
     {"dump",       0,   FOR_BUILD, "PASS",  "also write the netlist after this pass, or after `all`", set_text, AT(dump)},
 };
@@ -267,6 +311,10 @@ Strings option_names(Arena *arena)
 const char *flag_value(Arena *arena, const Setting *setting)
 {
     Apply *apply = setting->option->apply;
+    if (apply == set_image) {
+        Binding binding = as_binding(arena, setting->value, NOWHERE);
+        return format(arena, "%s=%s", binding.name, path_in(arena, setting->folder, binding.value));
+    }
     bool is_path = apply == set_source || apply == set_include || apply == set_path;
     return is_path ? path_in(arena, setting->folder, setting->value) : setting->value;
 }

@@ -23,6 +23,14 @@ typedef struct {
 } Drive;
 
 typedef struct {
+    const char *memory, *path;
+    bool has_base;
+    uint64_t base;
+    Where where;
+    Layer layer;
+} ImageSetting;
+
+typedef struct {
     uint64_t value;
     Layer layer;
 } Count;
@@ -33,16 +41,19 @@ typedef struct {
     const char *package_folder;
 
     LIST(Drive) drives;
+    LIST(ImageSetting) images;
+    Binding until; /* no name for none, and no value for any but 0 */
     const char *vectors;
     Layer vectors_layer, clock_layer, backends_layer;
     Count stimuli, first, cycles, seed, threads;
 
     Strings backends;
     const char *against, *device, *arch, *dump;
-    const char *outputs, *final, *json, *vcd, *out;
+    const char *outputs, *final, *json, *vcd, *log, *out;
+    bool is_stepped; /* by a program, through cyclebench.h */
 } Settings;
 
-enum { FOR_RUN = 1, FOR_CHECK = 2, FOR_BUILD = 4 };
+enum { FOR_RUN = 1, FOR_CHECK = 2, FOR_BUILD = 4, FOR_LIBRARY = 8 };
 
 typedef struct Option Option;
 

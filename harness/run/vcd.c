@@ -106,9 +106,9 @@ static bool write_trace(void *context, Job *job, Error *error)
     if (!trace)
         return false;
     Word *rows[2] = {NEW(v->arena, Word, job->outputs), NEW(v->arena, Word, job->outputs)};
-    uint64_t cycle = 0;
+    uint64_t cycle = 0, cycles = job_outcomes(job)->cycles;
     put_time(v, 0, 0);
-    for (; cycle < job->cycles &&
+    for (; cycle < cycles &&
            fread(rows[cycle % 2], sizeof(Word), job->outputs, trace) == job->outputs;
          cycle++) {
         put_changes(v, rows[cycle % 2], rows[1 - cycle % 2], cycle == 0);
@@ -117,7 +117,7 @@ static bool write_trace(void *context, Job *job, Error *error)
             put_time(v, next_change(&v->wave, time), time);
     }
     fclose(trace);
-    return cycle == job->cycles || internal_error(error, "the trace of the signals is cut short");
+    return cycle == cycles || internal_error(error, "the trace of the signals is cut short");
 }
 
 bool write_vcd(Arena *arena, const Case *c, FILE *file, Error *error)
@@ -128,6 +128,7 @@ bool write_vcd(Arena *arena, const Case *c, FILE *file, Error *error)
         !find_devices(arena, REFERENCE_BACKEND, NULL, NULL, &devices, error))
         return false;
     probed.job.outputs = port_words(probed.design.outputs);
+    probed.job.expected_at = 0;
     Vcd vcd = {arena, file, &probed.design,
                c->job.clocks.count ? c->job.clocks : (Waveform){1, {DEFAULT_PERIOD}}};
     write_header(&vcd);

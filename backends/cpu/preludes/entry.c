@@ -16,10 +16,13 @@
 
 EACH_PARTITION(DECLARE)
 
-__attribute__((visibility("default"))) void cyclebench_step(STATE, uint64_t cycles)
+/* Returns how many cycles it ran. */
+__attribute__((visibility("default"))) uint64_t cyclebench_step(STATE, uint64_t cycles)
 {
-    for (; cycles; cycles--) {
+    for (uint64_t done = 1;; done++) {
         EACH_PARTITION(CALL)
+        if (done == cycles || b_any(w_ne(ALARM, w_splat(0))))
+            return done;
     }
 }
 #endif

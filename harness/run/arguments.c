@@ -1,10 +1,14 @@
 /* Turns the words of a command line, and of the file lists that it names, into settings. */
+#include "run/arguments.h"
+
 #include "base/file.h"
 #include "base/lines.h"
-#include "cli/cli.h"
+
 #include "run/catalogue.h"
 
 #include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
 
 enum { DEEPEST_LIST = 16 };
 
@@ -16,7 +20,7 @@ typedef LIST(Token) Tokens;
 
 typedef struct {
     Arena *arena;
-    const Subcommand *command;
+
     Arguments *arguments;
     Tokens tokens;
     uint32_t next, depth;
@@ -28,8 +32,8 @@ static bool parse_tokens(Parser *p);
 
 static bool add_setting(Parser *p, const Option *option, const char *value, Where where)
 {
-    if (!(option->commands & p->command->options))
-        return bad_input(p->error, where, "`%s` has no option --%s", p->command->name,
+    if (!(option->commands & p->arguments->options))
+        return bad_input(p->error, where, "`%s` has no option --%s", p->arguments->command,
                          option->name);
     PUSH(p->arena, p->arguments->flags, (Setting){option, value, p->folder, where, LAYER_FLAGS});
     return true;
@@ -112,14 +116,11 @@ static bool parse_list(Parser *p, bool is_relative, Where where)
     if (p->depth == DEEPEST_LIST)
         return bad_input(p->error, where, "file lists are nested more than %d deep", DEEPEST_LIST);
     const char *path = path_in(p->arena, p->folder, name);
-    Parser inner = {p->arena,
-                    p->command,
-                    p->arguments,
-                    {0},
-                    0,
-                    p->depth + 1,
-                    is_relative ? path_folder(p->arena, path) : NULL,
-                    p->error};
+    Parser inner = {
+        p->arena,
+
+        p->arguments, {0}, 0, p->depth + 1, is_relative ? path_folder(p->arena, path) : NULL,
+        p->error};
     return read_list(p, path, &inner.tokens) && parse_tokens(&inner);
 }
 
@@ -183,8 +184,8 @@ static bool parse_tokens(Parser *p)
         Token token = p->tokens.at[p->next++];
         if (equal(token.text, "--help") || equal(token.text, "-h"))
             p->arguments->wants_help = true;
-        else if (!p->command->options)
-            ok = bad_input(p->error, NOWHERE, "`%s` takes no arguments", p->command->name);
+        else if (!p->arguments->options)
+            ok = bad_input(p->error, NOWHERE, "`%s` takes no arguments", p->arguments->command);
         else if (equal(token.text, "--"))
             ok = bad_input(p->error, token.where, "an RTL design runs no program after `--`");
         else if (equal(token.text, "-f") || equal(token.text, "-F"))
@@ -197,10 +198,9 @@ static bool parse_tokens(Parser *p)
     return ok;
 }
 
-bool parse_arguments(Arena *arena, const Subcommand *command, Strings words, Arguments *arguments,
-                     Error *error)
+bool parse_arguments(Arena *arena, Strings words, Arguments *arguments, Error *error)
 {
-    Parser p = {.arena = arena, .command = command, .arguments = arguments, .error = error};
+    Parser p = {.arena = arena, .arguments = arguments, .error = error};
     for (uint32_t i = 0; i < words.count; i++)
         PUSH(arena, p.tokens, (Token){words.at[i], NOWHERE});
     return parse_tokens(&p);
