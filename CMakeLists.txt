@@ -16,7 +16,7 @@ set(CMAKE_C_VISIBILITY_PRESET hidden)
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET yajl yaml-0.1 libxxhash)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET yajl yaml-0.1 libxxhash sqlite3 hwloc gsl)
 
 add_compile_definitions(_GNU_SOURCE CYCLEBENCH_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes)
@@ -63,7 +63,7 @@ target_link_libraries(example-sha256 PRIVATE library)
 
 # The program and the library look for their data in share/cyclebench, beside themselves.
 file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/cyclebench")
-foreach(data designs workloads)
+foreach(data designs workloads plots)
   file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${data}" "${PROJECT_BINARY_DIR}/share/cyclebench/${data}" SYMBOLIC)
 endforeach()
 

@@ -19,7 +19,17 @@ for arch in sorted({"avx512", "avx2"} - set(ARCHS)):
 if os.environ.get("CYCLEBENCH_SANITIZED"):
     h.skip("rocket agrees with Icarus", "it takes too long to do twice")
 else:
-    work = ("rocket", "--cycles", 1000, "--arch", ARCHS[0], "--backend", "cpu", "--against", "icarus")
+    work = (
+        "rocket",
+        "--cycles",
+        1000,
+        "--arch",
+        ARCHS[0],
+        "--backend",
+        "cpu",
+        "--against",
+        "icarus",
+    )
     h.agrees("rocket agrees with Icarus", *work)
 work = ("ibex", "--stimuli", 20, "--arch", ARCHS[0], "--backend", "cpu", "--against", "verilator")
 h.agrees("ibex, which Icarus cannot read, agrees with Verilator", *work)

@@ -48,7 +48,12 @@ rejects_body("a vast memory", "256 MiB", "localparam N = 31; reg [7:0] r [0:(1 <
 rejects_body("a module inside itself", "instantiates itself", "m u(clk, a, b, w);")
 SUB = "module m(input a, output y); s #(29) u(a, y); endmodule\n"
 SUB += "module s #(parameter N = 1) (input a, output y);\n"
-rejects("a vast memory by a parameter", 3, "256 MiB", SUB + "reg r [0:2**N-1]; assign y = r[a]; endmodule")
+rejects(
+    "a vast memory by a parameter",
+    3,
+    "256 MiB",
+    SUB + "reg r [0:2**N-1]; assign y = r[a]; endmodule",
+)
 rejects(
     "recursion without an end",
     *(2, "256 deep", SUB + "if (N > 0) s #(N + 1) u(a, y); endmodule", "--top", "m"),
@@ -58,7 +63,11 @@ UNUSED = """module m #(parameter N = 1 << 30) (input a, output y); reg r [0:N-1]
 reg [99:0] model [0:999999999];
 `endif
 endmodule"""
-h.equal(h.column("y", h.write("u.v", UNUSED), "--top=m", "-GN=2", "--cycles=1"), [0], "what is not elaborated has no limit")
+h.equal(
+    h.column("y", h.write("u.v", UNUSED), "--top=m", "-GN=2", "--cycles=1"),
+    [0],
+    "what is not elaborated has no limit",
+)
 rejects("no endmodule", 2, "syntax error", "module m(input a, output y);\nassign y = a;\n")
 rejects("no outputs", 2, "no outputs", "// a bench\nmodule m; reg a; endmodule\n")
 TWO = "module s(input a, output y); assign y = a; endmodule\nmodule t(input a, output y);\n"

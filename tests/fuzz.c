@@ -7,6 +7,10 @@
  * It only parses: nothing is fetched, built or written but its own scratch file. */
 #include "base/file.h"
 #include "base/table.h"
+#include "record/exchange.h"
+#include "record/prices.h"
+#include "record/record.h"
+#include "record/series.h"
 #include "rtl/display.h"
 #include "rtl/json.h"
 #include "rtl/limits.h"
@@ -15,6 +19,7 @@
 #include "run/case.h"
 #include "run/catalogue.h"
 #include "run/image_file.h"
+#include "run/suite.h"
 #include "run/waves.h"
 
 typedef void Parse(Arena *arena, const char *path, const char *text);
@@ -140,12 +145,32 @@ static void parse_drive(Arena *arena, const char *path, const char *text)
             abort();
 }
 
+static bool take_record(void *collection, Arena *arena, Json *record, Where where, Error *error)
+{
+    json_write(arena, record, JSON_CANONICAL);
+    return check_record(record, where, error) &&
+           collect_record(collection, arena, record, where, error);
+}
+
+static void parse_records(Arena *arena, const char *path, const char *text)
+{
+    (void)text;
+    read_records(path, take_record, &(Collection){.arena = arena}, &(Error){0});
+}
+
+static void parse_suite(Arena *arena, const char *path, const char *text)
+{
+    (void)text;
+    read_suite(arena, path, (SettingList){0}, &(Suite){0}, &(Error){0});
+    read_prices(arena, path, &(Prices){0}, &(Error){0});
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static Parse *const PARSERS[] = {parse_number,  parse_table,  parse_design, parse_list,
-                                     parse_verilog, parse_format, parse_json,   parse_waves,
-                                     parse_image,   parse_drive};
+    static Parse *const PARSERS[] = {parse_number,  parse_table,  parse_design,  parse_list,
+                                     parse_verilog, parse_format, parse_json,    parse_waves,
+                                     parse_image,   parse_drive,  parse_records, parse_suite};
     static int fd = -1;
     Error error;
     if (size == 0 || (fd < 0 && (fd = scratch_file(&error)) < 0))

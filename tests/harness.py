@@ -123,6 +123,17 @@ def refuses(name, status, message, *args, **options):
     ok(result.returncode == status and message in result.stderr, name, describe(result))
 
 
+def fits(value, schema):
+    """Whether a value follows a schema of results/. Debian's Python has the validator."""
+    script = """import json, pathlib, sys, jsonschema
+path = pathlib.Path(sys.argv[1])
+schema = json.loads(path.read_text())
+resolver = jsonschema.RefResolver(path.as_uri(), schema)
+jsonschema.validate(json.load(sys.stdin), schema, resolver=resolver)"""
+    words = ["/usr/bin/python3", "-c", script, ROOT / "results" / schema]
+    return subprocess.run(words, input=json.dumps(value), text=True, check=False).returncode == 0
+
+
 def done():
     print(f"1..{len(_results)}")
     sys.exit(0 if all(_results) else 1)

@@ -31,5 +31,9 @@ result = run(BUILD / "tests/library-test")
 for verdict, name in re.findall(r"^(ok|not ok) \d+ - (.*)", result.stdout, re.M):
     h.ok(verdict == "ok", name)
 h.ok(result.returncode == 0 and "\n1.." in result.stdout, "library.c ends well", h.describe(result))
-h.ok(":9: stimulus 3, cycle 4: assertion failed" in result.stderr, "failures are shown", result.stderr)
+h.ok(
+    ":9: stimulus 3, cycle 4: assertion failed" in result.stderr,
+    "failures are shown",
+    result.stderr,
+)
 h.done()

@@ -7,11 +7,13 @@ import harness as h
 
 h.write(
     "m.v",
-    """module mac #(parameter W = 4) (input clk, rst, en, input [W-1:0] a, b, output reg [W-1:0] y = 3);
+    """module mac #(parameter W = 4) (input clk, rst, en, input [W-1:0] a, b,
+  output reg [W-1:0] y = 3);
   always @(posedge clk or posedge rst) if (rst) y <= 1; else if (en) y <= y + a * b - (a < b);
 endmodule
 module unused(input a, output y); assign y = a; endmodule
-module m(input clk, rst, en, input [7:0] a, b, output [7:0] y, output reg [7:0] q = 0, output reg [1:0] z);
+module m(input clk, rst, en, input [7:0] a, b, output [7:0] y,
+  output reg [7:0] q = 0, output reg [1:0] z);
   reg [7:0] words [0:3];
   integer i;
   initial for (i = 0; i < 4; i = i + 1) words[i] = i;
@@ -36,8 +38,22 @@ for name, flow in FLOWS.items():
 h.equal(h.digest("coarse.json", *WORK, "--backend", "icarus"), want, "a peer takes one too")
 
 text = (h.TMP / "prep.json").read_text()
-h.equal(h.digest(h.write("my net; list.JSON", "\ufeff" + text.replace("\n", "\r\n")), *WORK), want, "as an editor saves it")
-h.refuses("cut short", 2, "bad.json:30: ", "run", h.write("bad.json", "\n".join(text.split("\n")[:30])))
-h.refuses("other JSON", 2, "bad.json:1: this has no modules", "run", h.write("bad.json", '{"a": [1]}'))
-h.refuses("a bad port", 2, "bad.json: Yosys cannot read", "run", h.write("bad.json", text.replace('"input"', '"in"')))
+h.equal(
+    h.digest(h.write("my net; list.JSON", "\ufeff" + text.replace("\n", "\r\n")), *WORK),
+    want,
+    "as an editor saves it",
+)
+h.refuses(
+    "cut short", 2, "bad.json:30: ", "run", h.write("bad.json", "\n".join(text.split("\n")[:30]))
+)
+h.refuses(
+    "other JSON", 2, "bad.json:1: this has no modules", "run", h.write("bad.json", '{"a": [1]}')
+)
+h.refuses(
+    "a bad port",
+    2,
+    "bad.json: Yosys cannot read",
+    "run",
+    h.write("bad.json", text.replace('"input"', '"in"')),
+)
 h.done()

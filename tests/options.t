@@ -77,25 +77,24 @@ h.equal((len(every), last), (61, every[::20]), "--final is the last cycle of --o
 record = json.loads((h.TMP / "r.json").read_text())
 h.ok(record["digest"] in summary, "the summary has the record's digest", summary)
 h.equal(record["metrics"]["stimulus_cycles"], 60, "the record counts the work")
-VALIDATE = (
-    "import json, jsonschema, sys; jsonschema.validate(*map(json.load, map(open, sys.argv[1:])))"
+h.ok(
+    h.fits(json.loads((h.TMP / "r.json").read_text()), "record.schema.json"),
+    "the record follows its schema",
 )
-schema = h.ROOT / "results/record.schema.json"
-valid = subprocess.run(["/usr/bin/python3", "-c", VALIDATE, h.TMP / "r.json", schema])
-h.equal(valid.returncode, 0, "the record follows its schema")
 
 listed = h.succeed("build", "counter", "--backend", "cpu", "--out", "new/out").split()
 h.ok({"new/out/kernel.c", "new/out/kernel.so"} <= set(listed), "build lists its files", str(listed))
 
 overview = h.succeed("--help")
-for name in ("run", "check", "build", "list", "devices"):
+COMMANDS = "run check build bench compare report export import list devices".split()
+for name in COMMANDS:
     text = h.succeed(name, "--help")
     h.ok(
         f"  {name} " in overview and text.startswith(f"Usage: cyclebench {name}"), f"{name} --help"
     )
-manual = (h.ROOT / "docs/usage.md").read_text()
-helps = "".join(h.succeed(name, "--help") for name in ("run", "check", "build"))
-undocumented = {w for w in helps.split() if w.startswith("--") and w.strip(".,") not in manual}
+manual = "".join((h.ROOT / f"docs/{page}.md").read_text() for page in ("usage", "benchmarks"))
+helps = "".join(h.succeed(name, "--help") for name in COMMANDS)
+undocumented = {w for w in helps.split() if w.startswith("--") and w.strip(".,;") not in manual}
 h.equal(undocumented, set(), "the manual has every option")
 
 # A run that would take hours draws its bar on a terminal.

@@ -8,7 +8,8 @@ import harness as h
 
 h.write(
     "m.v",
-    """module m(input clk, rst, input [7:0] a, input [69:0] w, output reg [7:0] sum, output [7:0] b, output [69:0] v);
+    """module m(input clk, rst, input [7:0] a, input [69:0] w,
+  output reg [7:0] sum, output [7:0] b, output [69:0] v);
   always @(posedge clk) sum <= rst ? 0 : sum + a;
   assign b = a, v = w;
 endmodule""",
@@ -26,10 +27,16 @@ for backend in ("cpu", "reference", "verilator", "icarus"):
         "runs/1.csv:6: stimulus 1, cycle 3: 'sum' is 0x17, expected 0x18\n"
         "cyclebench: 2 failures in 1 stimulus\n"
     )
-    h.equal((result.returncode, result.stderr), (1, want), f"{backend}: a wrong output has its line")
+    h.equal(
+        (result.returncode, result.stderr), (1, want), f"{backend}: a wrong output has its line"
+    )
 h.equal(h.cyclebench("check", "m.v", "--vectors", "runs").returncode, 1, "check fails too")
 for name, text, message in [
-    ("an expected value too wide", "a,b\n1,256\n", "t.csv:2: '256' for the 8-bit output 'b' is too wide"),
+    (
+        "an expected value too wide",
+        "a,b\n1,256\n",
+        "t.csv:2: '256' for the 8-bit output 'b' is too wide",
+    ),
     ("an empty input", "b,a\n1,\n", "t.csv:2: '' for the 8-bit input 'a'"),
     ("a short row", "a,b\n1\n", "t.csv:2: the header has 2 columns"),
     ("a skipped cycle", "cycle,a\n0,1\n2,1\n", "t.csv:3: the cycle is '2'"),
@@ -38,7 +45,9 @@ for name, text, message in [
 
 WORK = ("m.v", "--reset", "rst", "--cycles", 50)
 h.succeed("run", *WORK, "--vcd", "own.vcd")
-h.equal(h.outputs("m.v", "--vectors", "own.vcd", "--seed", 2), h.outputs(*WORK), "our own VCD replays")
+h.equal(
+    h.outputs("m.v", "--vectors", "own.vcd", "--seed", 2), h.outputs(*WORK), "our own VCD replays"
+)
 h.write(
     "bench.v",
     """module bench;
@@ -53,12 +62,19 @@ subprocess.run(["iverilog", "bench.v", "m.v"], cwd=h.TMP, check=True)
 said = subprocess.run(["vvp", "-n", "a.out"], cwd=h.TMP, check=True, capture_output=True, text=True)
 want = [int(line) for line in said.stdout.splitlines()[2:] if line.strip().isdigit()]
 got = h.column("sum", "m.v", "--vectors", "icarus.vcd")
-h.ok(len(want) == 29 and got[1:] == want, "a VCD from Icarus, with inputs that change on the edge", f"{got}\n{want}")
+h.ok(
+    len(want) == 29 and got[1:] == want,
+    "a VCD from Icarus, with inputs that change on the edge",
+    f"{got}\n{want}",
+)
 
 h.write("xor.v", "module m(input [1:0] a, b, output [1:0] y); assign y = a ^ b; endmodule")
-HEAD = "$scope module t $end\n$var wire 2 ! a[1:0] $end\n$var wire 2 # b [1:0] $end\n$upscope $end\n$enddefinitions $end\n"
+HEAD = "$scope module t $end\n$var wire 2 ! a[1:0] $end\n$var wire 2 # b [1:0] $end\n"
+HEAD += "$upscope $end\n$enddefinitions $end\n"
 h.write("t.vcd", HEAD + "#0 $dumpvars bx ! b1 # $end\n#5 $comment b0 # $end\n#7\nb10 !\n#9 b11 #")
-h.equal(h.column("y", "xor.v", "--vectors", "t.vcd"), [1, 3, 1], "with no clock, each change is a cycle")
+h.equal(
+    h.column("y", "xor.v", "--vectors", "t.vcd"), [1, 3, 1], "with no clock, each change is a cycle"
+)
 for name, text, message in [
     ("another width", HEAD.replace("2 !", "3 !"), "t.vcd:2: 'a' has 3 bits here, but 2"),
     ("a value too wide", HEAD + "#0\nb101 !", "t.vcd:7: '101' is not a value"),
@@ -67,18 +83,38 @@ for name, text, message in [
     ("a table", "a,b\n1,2", "t.vcd:1: expected a keyword"),
 ]:
     h.refuses(f"a VCD with {name}", 2, message, "run", "xor.v", "--vectors", h.write("t.vcd", text))
-h.refuses("a VCD without the clock", 2, "the clock 'clk'", "run", "m.v", "--vectors", h.write("t.vcd", HEAD))
+h.refuses(
+    "a VCD without the clock",
+    2,
+    "the clock 'clk'",
+    "run",
+    "m.v",
+    "--vectors",
+    h.write("t.vcd", HEAD),
+)
 
-DRIVES = ("--drive", "a=-2..1:4, 7:1, 9:0, 0x10..0x12:3", "--drive", f"w=0..{2**64 - 1}:1,{2**40}..{2**40 + 1}:1", "--drive", "rst=0:9,1:1")
+DRIVES = (
+    "--drive",
+    "a=-2..1:4, 7:1, 9:0, 0x10..0x12:3",
+    "--drive",
+    f"w=0..{2**64 - 1}:1,{2**40}..{2**40 + 1}:1",
+    "--drive",
+    "rst=0:9,1:1",
+)
 rows = h.outputs("m.v", *DRIVES, "--stimuli", 4, "--cycles", 4000)
 counts = collections.Counter(row["b"] for row in rows)
 h.ok(
-    set(counts) == {254, 255, 0, 1, 7, 16, 17, 18} and all(1800 < n < 2200 for n in counts.values()),
+    set(counts) == {254, 255, 0, 1, 7, 16, 17, 18}
+    and all(1800 < n < 2200 for n in counts.values()),
     "ranges have their weights",
     str(counts),
 )
 counts = collections.Counter(row["v"] if row["v"] < 2**41 else row["v"] >> 63 for row in rows)
-h.ok(set(counts) == {0, 1, 2**40, 2**40 + 1} and all(3700 < n < 4300 for n in counts.values()), "... up to 64 bits", str(counts))
+h.ok(
+    set(counts) == {0, 1, 2**40, 2**40 + 1} and all(3700 < n < 4300 for n in counts.values()),
+    "... up to 64 bits",
+    str(counts),
+)
 h.agrees("every backend draws the same", "m.v", *DRIVES, "--stimuli", 19, "--cycles", 300)
 for value, message in [
     ("5..1", "ends before it starts"),

@@ -89,7 +89,9 @@ else:
     h.refuses("for a set with a reset too", 3, "./setup build", "run", both)
 OLD_STYLE = "module m(z, a, y); output y; input a; output z; assign y = a, z = !a; endmodule"
 h.equal(
-    h.succeed("run", h.write("order.sv", OLD_STYLE), "--cycles", 1, "--drive", "a=1", "--outputs", "-"),
+    h.succeed(
+        "run", h.write("order.sv", OLD_STYLE), "--cycles", 1, "--drive", "a=1", "--outputs", "-"
+    ),
     "stimulus,cycle,z,y\n0,0,0x0,0x1\n",
     "outputs are in the order of the module's head",
 )

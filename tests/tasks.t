@@ -24,7 +24,9 @@ def by_icarus(source, bench):
     """What Icarus itself prints, with nothing of ours in between."""
     bench = h.write("bench.v", bench)
     subprocess.run(["iverilog", "-g2012", "-o", h.TMP / "own", source, bench], check=True)
-    return subprocess.run(["vvp", "-n", h.TMP / "own"], check=True, capture_output=True).stdout.decode()
+    return subprocess.run(
+        ["vvp", "-n", h.TMP / "own"], check=True, capture_output=True
+    ).stdout.decode()
 
 
 FORMATS = r"""
@@ -39,7 +41,8 @@ module m(input clk, input [7:0] a, output reg [2:0] n = 0);
     n <= n + 1;
     $display("%d|%0d|%5d|%-5d|%05d|%d|%0d|%06d", a, a, a, a, a, s, s, s);
     $display("%h|%0h|%4x|%04X|%1h|%b|%0b|%o|%0o", a, a, a, a, a, a, a, a, a);
-    $display("%d %h %0d %d", wide, wide, $signed(wide), a[0], " and ", s,, 5, "\t100%% \"q\"\\\101");
+    $display("%d %h %0d %d", wide, wide, $signed(wide), a[0],
+      " and ", s,, 5, "\t100%% \"q\"\\\101");
     `SAY(("%s|%0s|%8s|%-8s|%c|%s", text, text, text, text, text[15:8], "literal"));
     $displayh(a, " ", wide); $displayb(n); $writeo(a); $display;
     for (i = 0; i < 4; i = i + 1) begin
@@ -113,7 +116,11 @@ def ends_rightly(label, source, *args, **options):
         f"{source.name}:5: stimulus 11, cycle 3: fatal in ",
         "3 failures in 3 stimuli",
     ]
-    h.ok(result.returncode == 1 and all(f in result.stderr for f in failures), f"{label}: failures", h.describe(result))
+    h.ok(
+        result.returncode == 1 and all(f in result.stderr for f in failures),
+        f"{label}: failures",
+        h.describe(result),
+    )
     metrics = json.loads((h.TMP / "r.json").read_text())["metrics"]
     lines = [(h.TMP / name).read_text().splitlines() for name in ("f.csv", "o.csv", "log.txt")]
     h.equal(
@@ -143,23 +150,33 @@ for backend in ("reference", "verilator", "icarus"):
 result = h.cyclebench("check", source, *WORK)
 verdicts = [line for line in result.stdout.splitlines() if line.startswith("not ok")]
 h.ok(
-    result.returncode == 1 and len(verdicts) == 1 and "assertions" in verdicts[0] and "bad 3" in result.stdout,
+    result.returncode == 1
+    and len(verdicts) == 1
+    and "assertions" in verdicts[0]
+    and "bad 3" in result.stdout,
     "check: the backends agree, and the design fails",
     h.describe(result),
 )
 h.agrees("check passes where nothing fails", source, "--drive", "k=2", "--cycles", 20)
 parts = [h.digest(source, "--drive", "k=index", "--first", k, "--cycles", 20) for k in range(3)]
 whole = h.digest(source, "--drive", "k=index", "--stimuli", 3, "--cycles", 9999)
-h.equal(sum(int(part, 0) for part in parts) % 2**64, int(whole, 0), "the digest stops with the stimulus")
+h.equal(
+    sum(int(part, 0) for part in parts) % 2**64, int(whole, 0), "the digest stops with the stimulus"
+)
 
 for until, cycles in (("done", 6), ("n=9", 10), ("n=0", 1), ("n=200", 20)):
     work = (source, "--drive", "k=99", "--until", until, "--cycles", 20, "--stimuli", 2)
-    got = {h.record(*work, "--backend", b)["metrics"]["stimulus_cycles"] for b in ("cpu", "reference", "verilator", "icarus")}
+    got = {
+        h.record(*work, "--backend", b)["metrics"]["stimulus_cycles"]
+        for b in ("cpu", "reference", "verilator", "icarus")
+    }
     h.equal(got, {2 * cycles}, f"--until {until}")
 h.refuses("--until suggests an output", 2, "did you mean 'done'", "run", source, "--until", "dome")
 h.refuses("--until checks its value", 2, "too wide", "run", source, "--until", "done=2")
 
-h.write("lib dir/say.vh", '// a header\nalways @(posedge clk)\n  if (n == 2) $error("in header");\n')
+h.write(
+    "lib dir/say.vh", '// a header\nalways @(posedge clk)\n  if (n == 2) $error("in header");\n'
+)
 source = h.write(
     "bare.v",
     """module m(input clk);
@@ -180,14 +197,17 @@ for backend in ("cpu", "icarus"):
         "bare.v:4: warning: $display is ignored outside clocked blocks",
     )
     h.ok(
-        all(text in result.stderr for text in said) and "4 cycles in all" in result.stdout and "never" not in result.stdout,
+        all(text in result.stderr for text in said)
+        and "4 cycles in all" in result.stdout
+        and "never" not in result.stdout,
         f"{backend}: includes, -U, and a design with no outputs",
         h.describe(result),
     )
 
 source = h.write(
     "loud.v",
-    'module m(input clk, output y); assign y = 1; always @(posedge clk) begin $error("no"); $display("%0d", $time); end endmodule',
+    "module m(input clk, output y); assign y = 1; "
+    'always @(posedge clk) begin $error("no"); $display("%0d", $time); end endmodule',
 )
 result = h.cyclebench("run", source, "--stimuli", 40, "--cycles", 5000, "--log", "-")
 want = "".join(f"[{k}] {n}\n" for k in range(40) for n in range(5000))
@@ -200,8 +220,28 @@ h.ok(
 
 source = h.write(
     "odd.v",
-    'module m(input clk, output reg y); always @(posedge clk) begin y <= 1; $display("%d", $fgetc(0)); end endmodule',
+    "module m(input clk, output reg y); "
+    'always @(posedge clk) begin y <= 1; $display("%d", $fgetc(0)); end endmodule',
 )
 result = h.cyclebench("run", source, "--cycles", 2)
-h.ok(result.returncode == 0 and "tasks and assertions are ignored" in result.stderr, "an argument that is no logic", h.describe(result))
+h.ok(
+    result.returncode == 0 and "tasks and assertions are ignored" in result.stderr,
+    "an argument that is no logic",
+    h.describe(result),
+)
+source = h.write(
+    "banner.v",
+    'module m(input a, output y); assign y = a; initial $display("%02d %-4s", 1, "x"); endmodule',
+)
+h.equal(printed(source, "--cycles", 1), "", "an initial block prints nothing, whatever its format")
+if "slang" in FRONT_ENDS:
+    text = "module m(input clk, a, output y); assign y = a;\n"
+    text += "assert property (@(posedge clk) a |=> a); endmodule"
+    result = h.cyclebench("run", h.write("sva.sv", text), "--cycles", 1, "--backend", "reference")
+    said = "sva.sv:2: warning: concurrent" in result.stderr
+    h.ok(
+        result.returncode == 0 and said,
+        "a concurrent assertion is ignored, with a warning",
+        h.describe(result),
+    )
 h.done()

@@ -1,8 +1,13 @@
 /* What the command line cannot reach, or reaches too slowly: numbers, the operations' corner cases,
- * the netlist checker, and inlining by choice. Prints TAP. */
+ * the netlist checker, inlining by choice, statistics and energy. Prints TAP. */
+#include "base/file.h"
+#include "record/statistics.h"
 #include "rtl/passes.h"
+#include "run/meters.h"
 
+#include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static Arena arena;
@@ -193,6 +198,72 @@ static void test_text(void)
           "a CSV field is quoted and is no formula");
 }
 
+static bool is_near(Estimate got, double middle, double low, double high)
+{
+    return fabs(got.middle - middle) < 1e-3 && fabs(got.low - low) < 1e-3 &&
+           fabs(got.high - high) < 1e-3;
+}
+
+/* From `count` down to 1. */
+static Values counted(uint32_t count)
+{
+    Values values = {0};
+    for (; count; count--)
+        PUSH(&arena, values, count);
+    return values;
+}
+
+/* The expected values are from tables of the binomial distribution and of Student's. */
+static void test_statistics(void)
+{
+    check(quantile(counted(11), 0.9) == 10 && quantile(counted(4), 0.5) == 2.5, "quantiles");
+    check(is_near(estimate_median(counted(6), 0.05), 3.5, 1, 6),
+          "six values are the fewest for the sign test");
+    check(is_near(estimate_median(counted(10), 0.05), 5.5, 2, 9), "the median of 10");
+    check(is_near(estimate_median(counted(100), 0.05), 50.5, 40, 61), "... of 100");
+    check(is_near(estimate_median(counted(100), 0.01), 50.5, 37, 64), "... at 99%");
+    check(is_near(estimate_median(counted(10000), 0.05), 5000.5, 4902, 5099), "... of 10,000");
+    check(is_near(estimate_median(counted(5), 0.05), 3, 1.0368, 4.9632),
+          "Student's interval for five");
+    check(isinf(estimate_median(counted(2), 0.05).high), "none for two");
+    const Estimate ratios[] = {{2, 1, 4}, {8, 4, 16}};
+    check(is_near(geometric_mean(ratios, 2, false), 4, 2, 8), "a geometric mean");
+    check(is_near(geometric_mean(ratios, 2, true), 4, 2.4502, 6.5301), "... of independent ratios");
+}
+
+static void set_zone(const char *root, const char *zone, const char *name, const char *energy)
+{
+    const char *folder = format(&arena, "%s/intel-rapl:%s", root, zone);
+    Error error;
+    if (!make_folders(&arena, folder, &error) ||
+        !write_text(&arena, folder, "name", name, &error) ||
+        !write_text(&arena, folder, "energy_uj", energy, &error) ||
+        !write_text(&arena, folder, "max_energy_range_uj", "9000000\n", &error))
+        check(false, error.text);
+}
+
+static void test_energy(void)
+{
+    char root[] = "/tmp/cyclebench-test-XXXXXX";
+    Meters meters;
+    Usage usage = {0};
+    meters_start(&meters, mkdtemp(root));
+    meters_stop(&meters, &usage);
+    check(isnan(usage.energy_joules), "without a meter there is no energy");
+
+    set_zone(root, "0", "package-0\n", "1000000\n");
+    set_zone(root, "1", "package-1\n", "8500000\n");
+    set_zone(root, "2", "psys\n", "0\n");
+    meters_start(&meters, root);
+    set_zone(root, "0", "package-0\n", "3000000\n");
+    set_zone(root, "1", "package-1\n", "1000000\n");
+    set_zone(root, "2", "psys\n", "7000000\n");
+    usage = (Usage){0};
+    meters_stop(&meters, &usage);
+    check(usage.energy_joules == 3.5, "energy is that of the packages, also when a meter wraps");
+    remove_tree(root);
+}
+
 int main(void)
 {
     test_numbers();
@@ -200,6 +271,8 @@ int main(void)
     test_checker();
     test_inlining();
     test_text();
+    test_statistics();
+    test_energy();
     printf("1..%u\n", tests);
     arena_free(&arena);
     return failures != 0;

@@ -106,6 +106,7 @@ bool build_kernel(Arena *arena, Build *build, Kernel *kernel, Error *error)
         !archive_load(arena, &archive, path_in(arena, build->folder, FACTS_FILE), error))
         return false;
     archive_facts(&archive, &c);
+    build->code_file = LIBRARY_FILE;
     kernel->library = path_in(arena, build->folder, LIBRARY_FILE);
     return true;
 }

@@ -32,7 +32,7 @@ static bool probe(Arena *arena, Devices *devices, Error *error)
         PUSH(arena, *devices,
              (Device){"host", t->name, t->description,
                       t->is_here && !t->is_here() ? "this processor lacks its instructions" : NULL,
-                      t->lanes});
+                      t->lanes, NULL});
     return find_compiler(arena, error);
 }
 
@@ -42,7 +42,11 @@ static bool build(Arena *arena, Build *build, Error *error)
     for (kernel->target = TARGETS; !equal(kernel->target->name, build->device.arch);)
         kernel->target++;
     kernel->c = build->c;
-    return build_kernel(arena, build, kernel, error);
+    if (!build_kernel(arena, build, kernel, error))
+        return false;
+    load_kernel(kernel,
+                &(Error){0}); /* Now, so that it is not timed. A failure matters only to a run. */
+    return true;
 }
 
 static bool run(const Build *build, Job *job, int job_file, uint32_t threads, Error *error)

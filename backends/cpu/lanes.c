@@ -135,5 +135,5 @@ static bool work(void *context, Error *error)
 
 bool run_kernel(const Kernel *kernel, Job *job, uint32_t threads, Error *error)
 {
-    return in_parallel(threads, work, &(Task){kernel, job}, error);
+    return run_threads(job, threads, work, &(Task){kernel, job}, error);
 }

@@ -129,13 +129,15 @@ static void write_call(Buffer *out, const char *notice, Strings values)
 
 static bool probe(Arena *arena, Devices *devices, Error *error)
 {
-    PUSH(arena, *devices, (Device){"host", NATIVE_ARCH, "Icarus Verilog, as a peer", NULL, 1});
+    PUSH(arena, *devices,
+         (Device){"host", NATIVE_ARCH, "Icarus Verilog, as a peer", NULL, 1, NULL});
     return find_tools(arena, TOOLS, COUNT_OF(TOOLS), &(Strings){0}, error);
 }
 
 static bool build(Arena *arena, Build *build, Error *error)
 {
     Strings *tools = build->context = NEW(arena, Strings, 1);
+    build->code_file = PROGRAM_FILE;
     return find_tools(arena, TOOLS, COUNT_OF(TOOLS), tools, error) &&
            build_peer(arena, build, *tools, &(Peer){"-V", write_call, compile}, error);
 }

@@ -118,7 +118,7 @@ bool run_peer(const Build *build, Strings words, Job *job, int job_file, uint32_
     Runner runner = {{.folder = files_folder(&arena, &build->c->design)}, job};
     add_strings(&arena, &runner.command.words, words);
     PUSH(&arena, runner.command.words, format(&arena, "+job=%d", job_file));
-    bool ok = in_parallel(threads, run_until_done, &runner, error);
+    bool ok = run_threads(job, threads, run_until_done, &runner, error);
     arena_free(&arena);
     return ok;
 }

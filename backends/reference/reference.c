@@ -146,7 +146,7 @@ static bool probe(Arena *arena, Devices *devices, Error *error)
     (void)error;
     PUSH(arena, *devices,
          (Device){"host", NATIVE_ARCH, "a plain interpreter: slow, and the standard for `check`",
-                  NULL, 1});
+                  NULL, 1, NULL});
     return true;
 }
 
@@ -163,7 +163,7 @@ static bool run(const Build *build, Job *job, int job_file, uint32_t threads, Er
 {
     const Netlist *netlist = build->context;
     (void)job_file;
-    return in_parallel(threads, simulate, &(Task){netlist->top, build->c, job}, error);
+    return run_threads(job, threads, simulate, &(Task){netlist->top, build->c, job}, error);
 }
 
 static void release(Build *build)

@@ -7,6 +7,10 @@
 
 #define PROGRAM_FILE "model"
 
+/* Warnings that sources switch off in comments, and whose names Verilator 5.006 would refuse. */
+static const char LATER_CODES[] = "ASCRANGE GENUNNAMED MISINDENT PROCASSINIT SIDEEFFECT UNUSEDLOOP "
+                                  "WIDTHEXPAND WIDTHTRUNC WIDTHXZEXPAND";
+
 static const Tool TOOLS[] = {
     {"verilator", "CYCLEBENCH_VERILATOR", "verilator"},
     {"g++", NULL, "g++"},
@@ -32,6 +36,9 @@ static bool translate(Arena *arena, const Design *design, const char *program, c
               "-Wno-lint", "-Wno-BLKANDNBLK", "-Wno-style", "--prefix", "Vmodel", "--top-module",
               WRAPPER_MODULE, "--exe", "driver.cpp", "-o", path_in(arena, "..", PROGRAM_FILE),
               "--Mdir", path_in(arena, folder, "objects"));
+    Strings codes = split(arena, LATER_CODES, " ");
+    for (uint32_t i = 0; i < codes.count; i++)
+        PUSH(arena, command.words, format(arena, "-Wfuture-%s", codes.at[i]));
     if (!design->system_verilog)
         ADD_WORDS(arena, &command.words, "--default-language", "1364-2005");
     add_strings(arena, &command.words, includes);
@@ -82,7 +89,8 @@ static void write_call(Buffer *out, const char *notice, Strings values)
 
 static bool probe(Arena *arena, Devices *devices, Error *error)
 {
-    PUSH(arena, *devices, (Device){"host", NATIVE_ARCH, "Verilator, tuned, as a peer", NULL, 1});
+    PUSH(arena, *devices,
+         (Device){"host", NATIVE_ARCH, "Verilator, tuned, as a peer", NULL, 1, NULL});
     return find_tools(arena, TOOLS, COUNT_OF(TOOLS), &(Strings){0}, error);
 }
 
@@ -99,6 +107,7 @@ static bool supports(const Case *c, Error *error)
 static bool build(Arena *arena, Build *build, Error *error)
 {
     Strings *tools = build->context = NEW(arena, Strings, 1);
+    build->code_file = PROGRAM_FILE;
     return find_tools(arena, TOOLS, COUNT_OF(TOOLS), tools, error) &&
            build_peer(arena, build, *tools, &(Peer){"--version", write_call, compile}, error);
 }

@@ -5,6 +5,7 @@
 
 #include "base/file.h"
 #include "base/host.h"
+#include "base/process.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -151,7 +152,10 @@ static bool fill_entry(Arena *arena, const char *entry, CacheFill *fill, void *c
     if (!mkdtemp(partial))
         return unavailable(error, "cannot write to the cache at %s: %s; set CYCLEBENCH_CACHE",
                            path_folder(arena, entry), strerror(errno));
+    double start = now_seconds();
     bool ok = fill(context, partial, error) &&
+              write_text(arena, partial, ".microseconds",
+                         format(arena, "%.0f", 1e6 * (now_seconds() - start)), error) &&
               write_text(arena, partial, ".seal", seal_of(arena, partial), error);
     if (ok && !is_sound(arena, entry)) {
         remove_tree(entry);
@@ -178,6 +182,11 @@ const char *cache_entry(Arena *arena, const char *kind, Key key, CacheFill *fill
     if (lock >= 0)
         close(lock);
     return ok ? entry : NULL;
+}
+
+double entry_seconds(Arena *arena, const char *entry)
+{
+    return strtod(first_line(arena, path_in(arena, entry, ".microseconds")), NULL) / 1e6;
 }
 
 bool archive_load(Arena *arena, Archive *archive, const char *path, Error *error)

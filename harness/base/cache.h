@@ -29,6 +29,9 @@ typedef bool CacheFill(void *context, const char *folder, Error *error);
 const char *cache_entry(Arena *arena, const char *kind, Key key, CacheFill *fill, void *context,
                         Error *error);
 
+/* How long it took to fill. */
+double entry_seconds(Arena *arena, const char *entry);
+
 #define FACTS_SUFFIX ".facts"
 
 /* Facts that one run leaves in an entry for the next. Only the same build of the program reads

@@ -11,9 +11,7 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
-/* The value of the first `key: value` line that has this key. */
-static const char *proc_value(Arena *arena, const char *path, const char *key,
-                              const char *otherwise)
+const char *proc_value(Arena *arena, const char *path, const char *key, const char *otherwise)
 {
     Lines lines;
     Error ignored;
@@ -29,6 +27,13 @@ static const char *proc_value(Arena *arena, const char *path, const char *key,
     return value ? value : otherwise;
 }
 
+const char *first_line(Arena *arena, const char *path)
+{
+    Buffer text = {.arena = arena};
+    read_file(path, &text, &(Error){0});
+    return substring(arena, buffer_text(&text), strcspn(buffer_text(&text), "\n"));
+}
+
 Host describe_host(Arena *arena)
 {
     struct utsname names = {0};
@@ -41,6 +46,7 @@ Host describe_host(Arena *arena)
     host.processor = proc_value(arena, "/proc/cpuinfo", "model name", host.architecture);
     host.features = proc_value(arena, "/proc/cpuinfo",
                                equal(names.machine, "x86_64") ? "flags" : "Features", "");
+    host.governor = first_line(arena, "/sys/devices/system/cpu/cpu0/cpufreq/scaling_governor");
     return host;
 }
 

@@ -81,7 +81,8 @@ bool lines_next(Lines *lines, Error *error)
 {
     error->status = STATUS_OK;
     lines->line.size = 0;
-    lines->where.line++;
+    lines->where.line += !lines->is_split;
+    lines->is_split = false;
     for (;;) {
         int64_t c = next_character(lines);
         bool second_half = lines->after_return && c == '\n';
@@ -99,6 +100,8 @@ bool lines_next(Lines *lines, Error *error)
         if (lines->line.size >= LONGEST_LINE)
             return bad_input(error, lines->where, "the line is over %d bytes long", LONGEST_LINE);
         append_character(lines, (uint32_t)c);
+        if (lines->splits_long_lines && lines->line.size >= LONGEST_LINE / 16)
+            return lines->is_split = true;
     }
 }
 

@@ -13,6 +13,9 @@ enum { LONGEST_LINE = 1 << 24 };
 typedef struct {
     Where where; /* of the line last read */
     Buffer line; /* without its ending */
+    /* If the caller sets the first, a line past the limit comes in parts, all but the last
+     * `is_split`. */
+    bool splits_long_lines, is_split;
     FILE *file;
     unsigned char ahead[4];
     uint32_t ahead_next, ahead_count, unit_bytes;

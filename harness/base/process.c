@@ -13,6 +13,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -65,12 +66,15 @@ const char *tool_version(Arena *arena, const char *program, const char *flag)
     return trim(arena, command.output, strcspn(command.output, "\n"));
 }
 
-static _Noreturn void become(char *const *argv, const char *folder, int output, pid_t parent)
+static _Thread_local ThreadUsage children;
+
+static _Noreturn void become(char *const *argv, const Command *command, int output, pid_t parent)
 {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     int nothing = open("/dev/null", O_RDONLY | O_CLOEXEC);
-    if (getppid() == parent && dup2(nothing, 0) == 0 && dup2(output, 1) == 1 &&
-        dup2(output, 2) == 2 && (!folder || chdir(folder) == 0))
+    if (getppid() == parent && dup2(nothing, 0) == 0 &&
+        dup2(command->result_file > 0 ? command->result_file : output, 1) == 1 &&
+        dup2(output, 2) == 2 && (!command->folder || chdir(command->folder) == 0))
         execv(argv[0], argv);
     _exit(CANNOT_START);
 }
@@ -107,17 +111,22 @@ bool run_command(Arena *arena, Command *command, Error *error)
         return unavailable(error, "cannot start %s: %s", program, strerror(errno));
     pid_t parent = getpid(), child = fork();
     if (child == 0)
-        become(argv, command->folder, ends[1], parent);
+        become(argv, command, ends[1], parent);
     int cause = errno;
     close(ends[1]);
     drain(arena, command, ends[0], child, error);
     close(ends[0]);
     if (child < 0)
         return unavailable(error, "cannot start %s: %s", program, strerror(cause));
-    while (waitpid(child, &status, 0) < 0)
+    struct rusage usage;
+    while (wait4(child, &status, 0, &usage) < 0)
         if (errno != EINTR)
             return unavailable(error, "lost %s: %s", program, strerror(errno));
 
+    children.cpu_seconds += (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+                            1e-6 * (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec);
+    children.largest_child_bytes =
+        MAX(children.largest_child_bytes, (uint64_t)usage.ru_maxrss << 10);
     command->status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
     if (command->status == 0 || command->was_stopped)
         return !command->was_stopped;
@@ -200,9 +209,22 @@ uint32_t allowed_cores(void)
     return online > 0 ? (uint32_t)online : 1;
 }
 
-double now_seconds(void)
+static double seconds_on(clockid_t clock)
 {
     struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    clock_gettime(clock, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+ThreadUsage thread_usage(void)
+{
+    ThreadUsage usage = {children.cpu_seconds + seconds_on(CLOCK_THREAD_CPUTIME_ID),
+                         children.largest_child_bytes};
+    children.largest_child_bytes = 0;
+    return usage;
+}
+
+double now_seconds(void)
+{
+    return seconds_on(CLOCK_MONOTONIC);
 }

@@ -7,6 +7,7 @@
 typedef struct {
     Strings words;      /* the program's path, then its arguments */
     const char *folder; /* where it runs, or NULL for here */
+    int result_file;    /* if above 0, it takes the standard output */
     /* Optional: asked some ten times a second. If it fails, the child is killed. */
     bool (*watch)(void *context, Error *error);
     void *context;
@@ -39,6 +40,13 @@ bool run_commands(Command *commands, uint32_t count, uint32_t threads, Error *er
 typedef bool Work(void *context, Error *error);
 bool in_parallel(uint32_t threads, Work *work, void *context, Error *error);
 uint32_t allowed_cores(void);
+
+/* What this thread and the commands that it has run have used so far. */
+typedef struct {
+    double cpu_seconds;
+    uint64_t largest_child_bytes; /* since the last call */
+} ThreadUsage;
+ThreadUsage thread_usage(void);
 
 /* Monotonic time. */
 double now_seconds(void);

@@ -107,15 +107,21 @@ static uint32_t try_header(Table *table, Strings known, const Map *exact)
 static bool take_header(Arena *arena, Table *table, Strings known, const Map *exact,
                         const char *noun, Error *error)
 {
-    bool *seen = NEW(&table->row, bool, known.count);
+    bool *seen = NEW(&table->row, bool, known.count + table->cells.count);
+    for (uint32_t i = 0; i < known.count; i++)
+        PUSH(arena, table->names, known.at[i]);
     while (!*table->cells.at[table->margin])
         table->margin++;
     for (uint32_t i = table->margin; i < table->cells.count; i++) {
         const char *cell = table->cells.at[i];
         uint32_t column = match(known, exact, cell);
-        if (column == known.count)
-            return bad_input(error, table->lines.where, "no %s is called '%s'%s", noun, cell,
-                             suggest(arena, cell, known));
+        if (column == known.count && !noun && *cell &&
+            (column = find_string(table->names, cell)) == table->names.count)
+            PUSH(arena, table->names, format(arena, "%s", cell));
+        if (column == table->names.count || (!noun && !*cell))
+            return !noun ? bad_input(error, table->lines.where, "a column has no name")
+                         : bad_input(error, table->lines.where, "no %s is called '%s'%s", noun,
+                                     cell, suggest(arena, cell, known));
         if (seen[column])
             return bad_input(error, table->lines.where, "'%s' has two columns", cell);
         seen[column] = true;
@@ -135,7 +141,8 @@ bool table_open(Arena *arena, Table *table, const char *path, Strings known, con
         map_put(arena, &exact, known.at[i], i);
 
     Error no_header;
-    bad_input(&no_header, ((Where){path, 1}), "expected a header of %s names", noun);
+    bad_input(&no_header, ((Where){path, 1}), "expected a header of %s names",
+              noun ? noun : "field");
     for (uint32_t titles = 0; titles <= MOST_TITLE_ROWS && lines_next(&table->lines, error);) {
         arena_free(&table->row);
         if (try_header(table, known, &exact))
@@ -145,8 +152,8 @@ bool table_open(Arena *arena, Table *table, const char *path, Strings known, con
         const char *first = table->cells.at[0];
         if (is_plain(first, "_'") && isdigit((unsigned char)*first))
             break;
-        bad_input(&no_header, table->lines.where, "no %s is called '%s'%s", noun, first,
-                  suggest(arena, first, known));
+        bad_input(&no_header, table->lines.where, "no %s is called '%s'%s", noun ? noun : "field",
+                  first, suggest(arena, first, known));
         titles++;
     }
     if (error->status == STATUS_OK)

@@ -8,6 +8,7 @@
 
 typedef struct {
     Lines lines;
+    Strings names;   /* the known ones, then any others of the header */
     Numbers columns; /* for each cell of a row, the index of its name among the known ones */
     Strings cells;   /* of the row last read */
     Arena row;
@@ -16,8 +17,8 @@ typedef struct {
 } Table;
 
 /* Finds the header. Each of its cells must be one of the `known` names, which are of the kind
- * `noun`; letter case counts only where it has to, and of equal names the first is meant. Call
- * table_close() whatever the result. */
+ * `noun`; letter case counts only where it has to, and of equal names the first is meant. With no
+ * `noun`, it need hold only one of them. Call table_close() whatever the result. */
 bool table_open(Arena *arena, Table *table, const char *path, Strings known, const char *noun,
                 Error *error);
 /* False at the end and on failure, which sets the error's status. */

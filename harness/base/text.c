@@ -188,7 +188,7 @@ const char *shell_word(Arena *arena, const char *text)
 
 const char *csv_field(Arena *arena, const char *text)
 {
-    if (*text && strchr("=+-@", *text))
+    if (*text && strchr("=+-@\t\r", *text))
         text = format(arena, "'%s", text);
     return strpbrk(text, ",\"\r\n") ? quoted(arena, text, '"', "\"\"") : text;
 }

@@ -70,6 +70,9 @@ static bool build(Arena *arena, const Arguments *arguments, Error *error)
 }
 
 const Subcommand BUILD_COMMAND = {
-    "build", "write a backend's generated code and binaries to a folder",
+    "build",
+    "write a backend's generated code and binaries to a folder",
     "Builds the design and lists the files written to --out. The device need not be present.",
-    FOR_BUILD, build};
+    "DESIGN",
+    FOR_BUILD,
+    build};

@@ -217,9 +217,12 @@ static bool check(Arena *arena, const Arguments *arguments, Error *error)
 }
 
 const Subcommand CHECK_COMMAND = {
-    "check", "prove that backends agree in every cycle, and compare their speed",
+    "check",
+    "prove that backends agree in every cycle, and compare their speed",
     "Runs every usable backend, on each of its instruction sets, against the reference "
     "interpreter\n"
     "and prints TAP. A mismatch names the first stimulus, cycle and signal, and how to replay it.\n"
     "For thousands of stimuli, choose with --backend and take a quicker baseline with --against.",
-    FOR_CHECK, check};
+    "DESIGN",
+    FOR_CHECK,
+    check};

@@ -26,6 +26,9 @@ static bool devices(Arena *arena, const Arguments *arguments, Error *error)
 }
 
 const Subcommand DEVICES_COMMAND = {
-    "devices", "show the backends and what they can run on here",
+    "devices",
+    "show the backends and what they can run on here",
     "Lists each backend's devices and instruction sets, and says what is missing for the others.",
-    0, devices};
+    "",
+    0,
+    devices};

@@ -2,8 +2,11 @@
 #include "base/process.h"
 #include "cli/cli.h"
 
-static const Subcommand *const COMMANDS[] = {&RUN_COMMAND, &CHECK_COMMAND, &BUILD_COMMAND,
-                                             &LIST_COMMAND, &DEVICES_COMMAND};
+#include <signal.h>
+
+static const Subcommand *const COMMANDS[] = {
+    &RUN_COMMAND,    &CHECK_COMMAND,  &BUILD_COMMAND,  &BENCH_COMMAND, &COMPARE_COMMAND,
+    &REPORT_COMMAND, &EXPORT_COMMAND, &IMPORT_COMMAND, &LIST_COMMAND,  &DEVICES_COMMAND};
 
 static const char INTRODUCTION[] =
     "cyclebench simulates a hardware design, proves that every cycle agrees between backends,\n"
@@ -14,7 +17,8 @@ static const char CONCLUSION[] =
     "\nExamples:\n"
     "  cyclebench run rv32 --stimuli 1024\n"
     "  cyclebench check rv32 --stimuli 1024 --backend cpu --against verilator\n"
-    "  cyclebench run alu.v top.v --reset rst_n=0 --vectors in.csv --outputs out.csv\n\n"
+    "  cyclebench run alu.v top.v --reset rst_n=0 --vectors in.csv --outputs out.csv\n"
+    "  cyclebench bench smoke --label today && cyclebench report --out report\n\n"
     "`cyclebench COMMAND --help` lists a command's options.\n"
     "Exit status: 0 success, 1 a mismatch or failure, 2 bad input, 3 something is not installed.\n";
 
@@ -30,8 +34,8 @@ static void print_overview(Arena *arena, FILE *file)
 
 static void print_help(Arena *arena, const Subcommand *command)
 {
-    printf("Usage: cyclebench %s%s\n\n%s\n", command->name,
-           command->options ? " DESIGN [options]" : "", command->details);
+    printf("Usage: cyclebench %s%s%s%s\n\n%s\n", command->name, command->options ? " " : "",
+           command->operands, command->options ? " [options]" : "", command->details);
     if (!command->options)
         return;
     Strings cells = {0};
@@ -42,11 +46,14 @@ static void print_help(Arena *arena, const Subcommand *command)
                       format(arena, "%s--%s %s", letter, option->name, option->argument),
                       option->help);
     }
-    ADD_WORDS(arena, &cells, "-f LIST, -F LIST",
-              "more of these from a file; -F's paths start at the file");
-    puts("\nDESIGN is a name from `cyclebench list`, a design.yaml, or Verilog files. Each option "
-         "is also\n"
-         "a key of design and workload files.\n");
+    if (command->options & FOR_DESIGNS) {
+        ADD_WORDS(arena, &cells, "-f LIST, -F LIST",
+                  "more of these from a file; -F's paths start at the file");
+        puts("\nDESIGN is a name from `cyclebench list`, a design.yaml, or Verilog files. Each "
+             "option is also\n"
+             "a key of design and workload files.");
+    }
+    puts("");
     print_table(stdout, "  ", "ll", cells);
 }
 
@@ -85,6 +92,8 @@ static bool dispatch(Arena *arena, const char *program, Strings words, Error *er
 
 int main(int argc, char **argv)
 {
+    signal(SIGXFSZ,
+           SIG_IGN); /* A write past the limit of file size then fails, as on a full disk. */
     Arena arena = {0};
     Error error = {.status = STATUS_BAD_INPUT};
     bool ok =

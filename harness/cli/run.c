@@ -72,7 +72,8 @@ static bool run_build(Arena *arena, const Build *build, Error *error)
     ok = ok && measure(build, &m, error) &&
          (!files[WAVES].stream || write_vcd(arena, build->c, files[WAVES].stream, error));
     if (ok && files[RECORD].stream)
-        write_record(arena, files[RECORD].stream, build, &m);
+        fputs(json_write(arena, make_record(arena, build, &m), JSON_INDENTED),
+              files[RECORD].stream);
 
     for (size_t i = 0; i < FILE_COUNT; i++) {
         ok = ok && (!files[i].stream || output_finish(&files[i], error));
@@ -107,6 +108,9 @@ static bool run(Arena *arena, const Arguments *arguments, Error *error)
 }
 
 const Subcommand RUN_COMMAND = {
-    "run", "simulate a design on one backend",
+    "run",
+    "simulate a design on one backend",
     "Simulates the design and prints its speed and the digest of all outputs in all cycles.",
-    FOR_RUN, run};
+    "DESIGN",
+    FOR_RUN,
+    run};

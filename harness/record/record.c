@@ -1,198 +1,246 @@
-/* Written with YAJL, which does the escaping. */
+/* A metric that was not measured is left out, never written as 0. */
 #include "record/record.h"
 
 #include "base/host.h"
 
 #include <inttypes.h>
+#include <math.h>
+#include <sys/stat.h>
 #include <time.h>
-#include <yajl/yajl_gen.h>
 
-typedef struct {
-    Arena *arena;
-    yajl_gen json;
-} Writer;
+enum { LONGEST_LABEL = 200 };
 
 const char *digest_text(Arena *arena, uint64_t digest)
 {
     return format(arena, "0x%016" PRIx64, digest);
 }
 
-/* A name that is not UTF-8 keeps its ASCII characters. */
-static void put_string(const Writer *w, const char *text)
+static void put_bindings(Arena *arena, Json *parent, const char *key, Bindings bindings)
 {
-    if (yajl_gen_string(w->json, (const unsigned char *)text, strlen(text)) !=
-        yajl_gen_invalid_string)
-        return;
-    char *ascii = format(w->arena, "%s", text);
-    for (char *c = ascii; *c; c++)
-        if ((unsigned char)*c > 127)
-            *c = '?';
-    put_string(w, ascii);
+    Json *map = json_put(arena, parent, key, JSON_MAP, NULL);
+    for (uint32_t i = 0; i < bindings.count; i++)
+        json_put(arena, map, bindings.at[i].name, bindings.at[i].value ? JSON_TEXT : JSON_NULL,
+                 bindings.at[i].value);
 }
 
-/* Left out if `text` is NULL. */
-static void put_text(const Writer *w, const char *key, const char *text)
+static void put_design(Arena *arena, Json *map, const Case *c)
 {
-    if (text) {
-        put_string(w, key);
-        put_string(w, text);
+    json_put_text(arena, map, "name", c->name);
+    json_put_text(arena, map, "kind", "rtl");
+    json_put_text(arena, map, "top", c->design.top);
+    Json *clocks = json_put(arena, map, "clocks", JSON_LIST, NULL);
+    for (uint32_t i = 0; i < c->design.clocking.clocks.count; i++) {
+        const Clock *clock = &c->design.clocking.clocks.at[i];
+        Json *item = json_put(arena, clocks, NULL, JSON_MAP, NULL);
+        json_put_text(arena, item, "name", clock->name);
+        json_put(arena, item, "period", JSON_NUMBER,
+                 format(arena, "%.10g", (double)clock->period / PERIOD_SCALE));
     }
+    put_bindings(arena, map, "parameters", c->design.sources.parameters);
+    put_bindings(arena, map, "defines", c->design.sources.defines);
+    json_put_text(arena, map, "frontend", c->design.yosys_version);
+    json_put_text(arena, map, "hash", key_hex(arena, c->design.content));
 }
 
-static void put_number(const Writer *w, const char *key, const char *digits)
+static void put_workload(Arena *arena, Json *map, const Case *c)
 {
-    put_string(w, key);
-    yajl_gen_number(w->json, digits, strlen(digits));
-}
-
-static void put_count(const Writer *w, const char *key, uint64_t count)
-{
-    put_number(w, key, format(w->arena, "%" PRIu64, count));
-}
-
-static void put_real(const Writer *w, const char *key, double value)
-{
-    put_number(w, key, format(w->arena, "%.6g", value));
-}
-
-static void put_flag(const Writer *w, const char *key, bool value)
-{
-    put_string(w, key);
-    yajl_gen_bool(w->json, value);
-}
-
-static void open_object(const Writer *w, const char *key)
-{
-    put_string(w, key);
-    yajl_gen_map_open(w->json);
-}
-
-static void put_bindings(const Writer *w, const char *key, Bindings bindings)
-{
-    open_object(w, key);
-    for (uint32_t i = 0; i < bindings.count; i++) {
-        put_string(w, bindings.at[i].name);
-        if (bindings.at[i].value)
-            put_string(w, bindings.at[i].value);
-        else
-            yajl_gen_null(w->json);
-    }
-    yajl_gen_map_close(w->json);
-}
-
-static void put_images(const Writer *w, const Settings *settings)
-{
-    put_string(w, "images");
-    yajl_gen_array_open(w->json);
+    const Settings *settings = c->settings;
+    json_put_text(arena, map, "name", settings->workload_name);
+    json_put_count(arena, map, "seed", settings->seed.value);
+    json_put_count(arena, map, "first", c->job.first);
+    json_put_count(arena, map, "stimuli", c->job.count);
+    json_put_count(arena, map, "cycles", c->job.cycles);
+    json_put_text(arena, map, "vectors", settings->vectors);
+    json_put_text(arena, map, "until",
+                  settings->until.value
+                      ? format(arena, "%s=%s", settings->until.name, settings->until.value)
+                      : settings->until.name);
+    Json *images = settings->images.count ? json_put(arena, map, "images", JSON_LIST, NULL) : NULL;
     for (uint32_t i = 0; i < settings->images.count; i++) {
         const ImageSetting *image = &settings->images.at[i];
-        yajl_gen_map_open(w->json);
-        put_text(w, "memory", image->memory);
-        put_text(w, "path", image->path);
-        put_text(w, "base", image->has_base ? format(w->arena, "0x%" PRIx64, image->base) : NULL);
-        yajl_gen_map_close(w->json);
+        Json *item = json_put(arena, images, NULL, JSON_MAP, NULL);
+        json_put_text(arena, item, "memory", image->memory);
+        json_put_text(arena, item, "path", image->path);
+        json_put_text(arena, item, "base",
+                      image->has_base ? format(arena, "0x%" PRIx64, image->base) : NULL);
     }
-    yajl_gen_array_close(w->json);
-}
-
-static void put_case(const Writer *w, const Case *c)
-{
-    open_object(w, "design");
-    put_text(w, "name", c->name);
-    put_text(w, "kind", "rtl");
-    put_text(w, "top", c->design.top);
-    put_string(w, "clocks");
-    yajl_gen_array_open(w->json);
-    for (const Clock *clock = c->design.clocking.clocks.at;
-         clock < c->design.clocking.clocks.at + c->design.clocking.clocks.count; clock++) {
-        yajl_gen_map_open(w->json);
-        put_text(w, "name", clock->name);
-        put_number(w, "period", format(w->arena, "%.10g", (double)clock->period / PERIOD_SCALE));
-        yajl_gen_map_close(w->json);
-    }
-    yajl_gen_array_close(w->json);
-    put_bindings(w, "parameters", c->design.sources.parameters);
-    put_bindings(w, "defines", c->design.sources.defines);
-    put_text(w, "frontend", c->design.yosys_version);
-    yajl_gen_map_close(w->json);
-
-    open_object(w, "workload");
-    put_text(w, "name", c->settings->workload_name);
-    put_count(w, "seed", c->settings->seed.value);
-    put_count(w, "first", c->job.first);
-    put_count(w, "stimuli", c->job.count);
-    put_count(w, "cycles", c->job.cycles);
-    put_text(w, "vectors", c->settings->vectors);
-    const Binding *until = &c->settings->until;
-    put_text(w, "until",
-             until->value ? format(w->arena, "%s=%s", until->name, until->value) : until->name);
-    put_images(w, c->settings);
-    open_object(w, "inputs");
+    Json *inputs = json_put(arena, map, "inputs", JSON_MAP, NULL);
     for (uint32_t i = 0; i < c->design.inputs.count; i++)
-        put_text(w, c->design.inputs.at[i].name, c->driven_by.at[i]);
-    yajl_gen_map_close(w->json);
-    yajl_gen_map_close(w->json);
+        json_put(arena, inputs, NULL, JSON_TEXT, c->driven_by.at[i])->key =
+            c->design.inputs.at[i].name;
+
+    Key files = {0};
+    const int32_t packed[] = {c->job.table_file, c->job.image_file};
+    for (size_t i = 0; i < COUNT_OF(packed); i++)
+        if (packed[i] >= 0)
+            key_file(&files, format(arena, "/proc/self/fd/%d", packed[i]));
+    json_put_text(arena, map, "hash", settings->vectors || images ? key_hex(arena, files) : NULL);
 }
 
-static void put_platform(const Writer *w, const Build *build, const Measurement *m)
+static void put_backend(Arena *arena, Json *map, const Build *build, const Measurement *m)
 {
-    open_object(w, "backend");
-    put_text(w, "name", build->backend->name);
-    put_text(w, "device", build->device.name);
-    put_text(w, "arch", build->device.arch);
-    put_count(w, "lanes", build->device.lanes);
-    put_count(w, "threads", m->threads);
-    put_text(w, "tool", build->tool);
-    put_flag(w, "cached", build->was_cached);
-    yajl_gen_map_close(w->json);
-
-    Host host = describe_host(w->arena);
-    open_object(w, "machine");
-    put_text(w, "processor", host.processor);
-    put_text(w, "architecture", host.architecture);
-    put_text(w, "system", host.system);
-    put_count(w, "cores", host.cores);
-    put_count(w, "memory_bytes", host.memory_bytes);
-    yajl_gen_map_close(w->json);
+    json_put_text(arena, map, "name", build->backend->name);
+    json_put_text(arena, map, "device", build->device.name);
+    json_put_text(arena, map, "arch", build->device.arch);
+    json_put_count(arena, map, "lanes", build->device.lanes);
+    json_put_count(arena, map, "threads", m->threads);
+    json_put_text(arena, map, "tool", build->tool);
+    json_put_text(arena, map, "driver", build->device.driver);
+    json_put(arena, map, "cached", JSON_FLAG, build->was_cached ? "true" : "false");
+    Json *busy = json_put(arena, map, "thread_busy_seconds", JSON_LIST, NULL);
+    for (uint32_t i = 0; i < m->threads; i++)
+        json_put_real(arena, busy, NULL, m->busy.threads[i]);
 }
 
-static void put_metrics(const Writer *w, const Build *build, const Measurement *m)
+Json *machine_record(Arena *arena)
 {
-    open_object(w, "metrics");
-    put_real(w, "frontend_seconds", build->c->frontend_seconds);
-    put_real(w, "compile_seconds", build->seconds);
-    put_real(w, "run_seconds", m->seconds);
-    put_count(w, "stimulus_cycles", m->cycles);
-    put_count(w, "finished_stimuli", m->stopped);
-    put_count(w, "failed_stimuli", m->failed);
-    put_real(w, "stimulus_cycles_per_second", stimulus_cycles_per_second(m));
-    yajl_gen_map_close(w->json);
+    Host host = describe_host(arena);
+    Json *map = json_put(arena, NULL, NULL, JSON_MAP, NULL);
+    json_put_text(arena, map, "processor", host.processor);
+    json_put_text(arena, map, "architecture", host.architecture);
+    json_put_text(arena, map, "system", host.system);
+    json_put_count(arena, map, "cores", host.cores);
+    json_put_count(arena, map, "memory_bytes", host.memory_bytes);
+    json_put_text(arena, map, "governor", *host.governor ? host.governor : NULL);
+    return map;
 }
 
-static void print(void *file, const char *text, size_t length)
+static void put_metrics(Arena *arena, Json *map, const Build *build, const Measurement *m)
 {
-    fwrite(text, 1, length, file);
+    const Case *c = build->c;
+    json_put_real(arena, map, "frontend_seconds", c->frontend_seconds);
+    json_put_real(arena, map, "compile_seconds", build->seconds);
+    json_put_real(arena, map, "cold_frontend_seconds",
+                  build->backend->is_peer ? NAN : entry_seconds(arena, c->design.entry));
+    json_put_real(arena, map, "cold_compile_seconds",
+                  build->folder ? entry_seconds(arena, build->folder) : build->seconds);
+    json_put_real(arena, map, "transfer_seconds", m->busy.transfers > 0 ? m->busy.transfers : NAN);
+    json_put_real(arena, map, "run_seconds", m->seconds);
+    json_put_count(arena, map, "stimulus_cycles", m->cycles);
+    json_put_real(arena, map, "stimulus_cycles_per_second", stimulus_cycles_per_second(m));
+    json_put_real(arena, map, "cycles_per_second",
+                  stimulus_cycles_per_second(m) / (double)m->count);
+    json_put_count(arena, map, "finished_stimuli", m->stopped);
+    json_put_count(arena, map, "failed_stimuli", m->failed);
+
+    struct stat code;
+    if (build->code_file &&
+        stat(format(arena, "%s/%s", build->folder, build->code_file), &code) == 0)
+        json_put_count(arena, map, "code_bytes", (uint64_t)code.st_size);
+    json_put_count(arena, map, "peak_memory_bytes", m->peak_memory_bytes);
+    double busy = 0;
+    for (uint32_t i = 0; i < m->threads; i++)
+        busy += m->busy.threads[i];
+    json_put_real(arena, map, "cpu_seconds", busy);
+    json_put_real(arena, map, "cpu_utilization_percent",
+                  MIN(100, 100 * busy / m->threads / m->seconds));
+    json_put_real(arena, map, "device_busy_seconds", m->busy.device > 0 ? m->busy.device : NAN);
+    for (size_t i = 0; i < COUNTERS; i++)
+        json_put_real(arena, map, COUNTER_NAMES[i], m->usage.counts[i]);
+    json_put_real(arena, map, "energy_joules", m->usage.energy_joules);
 }
 
-void write_record(Arena *arena, FILE *file, const Build *build, const Measurement *m)
+Json *make_record(Arena *arena, const Build *build, const Measurement *m)
 {
-    Writer w = {arena, yajl_gen_alloc(NULL)};
-    yajl_gen_config(w.json, yajl_gen_beautify, 1);
-    yajl_gen_config(w.json, yajl_gen_validate_utf8, 1);
-    yajl_gen_config(w.json, yajl_gen_print_callback, print, file);
-    char date[32];
+    char *date = NEW(arena, char, 32);
     struct tm parts;
-    strftime(date, sizeof date, "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&(time_t){time(NULL)}, &parts));
+    strftime(date, 32, "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&(time_t){time(NULL)}, &parts));
 
-    yajl_gen_map_open(w.json);
-    put_count(&w, "schema", RECORD_SCHEMA);
-    put_text(&w, "version", CYCLEBENCH_VERSION);
-    put_text(&w, "date", date);
-    put_case(&w, build->c);
-    put_platform(&w, build, m);
-    put_text(&w, "digest", digest_text(arena, m->digest));
-    put_text(&w, "basis", "measured");
-    put_metrics(&w, build, m);
-    yajl_gen_map_close(w.json);
-    yajl_gen_free(w.json);
+    Json *record = json_put(arena, NULL, NULL, JSON_MAP, NULL);
+    json_put_count(arena, record, "schema", RECORD_SCHEMA);
+    json_put_text(arena, record, "version", CYCLEBENCH_VERSION);
+    json_put_text(arena, record, "build", key_hex(arena, key_start()));
+    json_put_text(arena, record, "date", date);
+    put_design(arena, json_put(arena, record, "design", JSON_MAP, NULL), build->c);
+    put_workload(arena, json_put(arena, record, "workload", JSON_MAP, NULL), build->c);
+    put_backend(arena, json_put(arena, record, "backend", JSON_MAP, NULL), build, m);
+    json_put(arena, record, "machine", JSON_MAP, NULL)->items = machine_record(arena)->items;
+    json_put_text(arena, record, "digest", digest_text(arena, m->digest));
+    json_put_text(arena, record, "basis", "measured");
+    put_metrics(arena, json_put(arena, record, "metrics", JSON_MAP, NULL), build, m);
+    return record;
+}
+
+bool check_label(const char *label, Where where, Error *error)
+{
+    for (const char *c = label; *c; c++)
+        if ((unsigned char)*c < ' ' || *c == 127)
+            return bad_input(error, where, "a label cannot hold a control character");
+    Arena arena = {0};
+    const Json *copy = json_parse(
+        &arena, json_write(&arena, &(Json){.kind = JSON_TEXT, .text = label}, JSON_COMPACT));
+    bool is_text = copy && equal(copy->text, label);
+    arena_free(&arena);
+    return (is_text && *label && strlen(label) <= LONGEST_LABEL) ||
+           bad_input(error, where, "a label needs from 1 to %d bytes of UTF-8", LONGEST_LABEL);
+}
+
+static bool has_fields(const Json *record, Where where, Error *error)
+{
+    static const struct {
+        const char *path;
+        JsonKind kind;
+    } REQUIRED[] = {
+        {"version", JSON_TEXT},
+        {"date", JSON_TEXT},
+        {"design.name", JSON_TEXT},
+        {"design.kind", JSON_TEXT},
+        {"workload.name", JSON_TEXT},
+        {"workload.seed", JSON_NUMBER},
+        {"backend.name", JSON_TEXT},
+        {"backend.device", JSON_TEXT},
+        {"backend.arch", JSON_TEXT},
+        {"backend.threads", JSON_NUMBER},
+        {"machine.processor", JSON_TEXT},
+        {"machine.architecture", JSON_TEXT},
+        {"machine.system", JSON_TEXT},
+        {"machine.cores", JSON_NUMBER},
+        {"machine.memory_bytes", JSON_NUMBER},
+        {"digest", JSON_TEXT},
+        {"basis", JSON_TEXT},
+        {"metrics.run_seconds", JSON_NUMBER},
+    };
+    for (size_t i = 0; i < COUNT_OF(REQUIRED); i++) {
+        const Json *field = json_find(record, REQUIRED[i].path);
+        if (!field || field->kind != REQUIRED[i].kind)
+            return bad_input(error, where, "the record needs %s as '%s'",
+                             REQUIRED[i].kind == JSON_TEXT ? "text" : "a number", REQUIRED[i].path);
+    }
+    return true;
+}
+
+bool check_record(const Json *record, Where where, Error *error)
+{
+    double schema = json_number(record, "schema");
+    if (schema > RECORD_SCHEMA)
+        return bad_input(error, where, "the record has schema %g, and needs a later cyclebench",
+                         schema);
+    if (schema != RECORD_SCHEMA)
+        return bad_input(error, where, "this is no record of cyclebench: it lacks \"schema\": %d",
+                         RECORD_SCHEMA);
+    if (!has_fields(record, where, error))
+        return false;
+    const char *basis = json_text(record, "basis"), *digest = json_text(record, "digest"),
+               *date = json_text(record, "date");
+    if (!equal(basis, "measured") && !equal(basis, "emulated") && !equal(basis, "estimated") &&
+        !equal(basis, "published"))
+        return bad_input(error, where,
+                         "the basis '%.40s' is not measured, emulated, estimated or published",
+                         basis);
+    if (!after(digest, "0x") || strlen(digest) != 18 ||
+        strspn(digest + 2, "0123456789abcdef") != 16)
+        return bad_input(error, where,
+                         "the digest '%.40s' is not 0x and 16 small hexadecimal digits", digest);
+    const char *rest = strptime(date, "%Y-%m-%dT%H:%M:%SZ", &(struct tm){0});
+    if (!rest || *rest || strlen(date) != 20)
+        return bad_input(error, where, "the date '%.40s' is not like 2026-01-31T23:59:00Z", date);
+    const Json *metrics = json_member(record, "metrics");
+    for (uint32_t i = 0; i < metrics->items.count; i++) {
+        const Json *metric = metrics->items.at[i];
+        double value = metric->kind == JSON_NUMBER ? strtod(metric->text, NULL) : NAN;
+        if (!isfinite(value) || value < 0 || (value == 0 && equal(metric->key, "run_seconds")))
+            return bad_input(error, where, "'%.40s' cannot be the metric '%.40s'", metric->text,
+                             metric->key);
+    }
+    return true;
 }

@@ -68,6 +68,7 @@ static void archive_facts(Archive *archive, Opener *o)
     archive_ports(archive, &design->inputs);
     archive_ports(archive, &design->outputs);
     archive_contents(archive, design);
+    ARCHIVE(archive, design->content);
     ARCHIVE(archive, design->has_expansion);
     archive_text(archive, &design->yosys_version);
     ARCHIVE(archive, design->system_verilog);
@@ -177,6 +178,18 @@ static Ports copy_visible(Arena *arena, Ports ports)
     return copy;
 }
 
+/* Front ends list files in orders of their own. */
+static Key key_of_contents(Arena *arena, Strings paths)
+{
+    Strings hashes = {0};
+    for (uint32_t i = 0; i < paths.count; i++)
+        add_once(arena, &hashes, key_hex(arena, key_of_files((Strings){&paths.at[i], 1, 0})));
+    sort_strings(hashes);
+    Key key = {0};
+    key_strings(&key, hashes);
+    return key;
+}
+
 /* What it takes points into the netlist. */
 static void take_facts(Opener *o, const Elaboration *run, const Netlist *netlist)
 {
@@ -195,6 +208,7 @@ static void take_facts(Opener *o, const Elaboration *run, const Netlist *netlist
     if (netlist->first_ignored.file)
         PUSH(o->arena, o->warnings,
              (Binding){NULL, "this task or assertion is ignored", netlist->first_ignored});
+    design->content = key_of_contents(o->arena, run->files_read);
     o->watched = (Strings){0};
 }
 

@@ -11,7 +11,8 @@
 
 typedef struct {
     Sources sources;
-    Key key; /* stands for everything that the netlist depends on */
+    Key key;     /* stands for everything that the netlist depends on */
+    Key content; /* stands for the text of the files that were read, wherever they lie */
     const char *entry;
     bool was_cached, has_probes;
 

@@ -1,5 +1,5 @@
 /* This is no parser. It knows where procedural statements start and end, and so whether a task is
- * in a clocked block. Initial blocks are left alone, since the front ends run those. */
+ * in a clocked block. Initial blocks lose only what prints, since the front ends run those. */
 #include "rtl/statements.h"
 
 #include "rtl/display.h"
@@ -28,7 +28,7 @@ static const Family FAMILIES[] = {
     {"$fflush $strobe $fstrobe $monitor $fmonitor", 0, NULL},
 };
 
-typedef enum { IN_INITIAL, IN_LOGIC, IN_CLOCKED } Context;
+typedef enum { ONLY_LOOKING, IN_INITIAL, IN_LOGIC, IN_CLOCKED } Context;
 
 typedef struct {
     Arena *arena;
@@ -39,6 +39,7 @@ typedef struct {
     Context context;
     uint32_t depth;
     bool has_calls; /* in this module */
+    bool has_concurrent;
 } Walker;
 
 static const Family *family_of(const Cursor *c)
@@ -183,7 +184,7 @@ static void statement(Walker *w);
 /* Whether the statement here has an `else` after it. */
 static bool has_else(const Walker *w)
 {
-    Walker ahead = {.arena = w->arena, .c = w->c, .context = IN_INITIAL, .depth = w->depth};
+    Walker ahead = {.arena = w->arena, .c = w->c, .context = ONLY_LOOKING, .depth = w->depth};
     statement(&ahead);
     return token_is(&ahead.c, "else");
 }
@@ -213,8 +214,19 @@ static void rewrite_assertion(Walker *w, const char *start)
 
 static bool is_assertion(const Walker *w, Cursor c)
 {
-    return w->context != IN_INITIAL && w->rewriting->has_assertions &&
-           accept(&c, "assert assume") && token_is(&c, "(");
+    return w->context > IN_INITIAL && w->rewriting->has_assertions && accept(&c, "assert assume") &&
+           token_is(&c, "(");
+}
+
+/* slang is told to ignore these, and does so without a word. */
+static void note_concurrent(Walker *w)
+{
+    Cursor c = w->c;
+    if (w->context != ONLY_LOOKING && c.is_translated && accept(&c, "assert assume") &&
+        token_is(&c, "property final #") && !w->has_concurrent) {
+        warn_of(w, &w->c, "concurrent and deferred assertions, such as this one, are ignored");
+        w->has_concurrent = true, w->rewriting->changes++;
+    }
 }
 
 static bool ends_block(const Cursor *c)
@@ -304,8 +316,16 @@ static void any_statement(Walker *w)
     } else if (is_assertion(w, *c)) {
         rewrite_assertion(w, start);
     } else {
-        if (w->context != IN_INITIAL && family_of(c))
-            rewrite_call(w, family_of(c));
+        const Family *family = w->context == ONLY_LOOKING ? NULL : family_of(c);
+        if (family && w->context != IN_INITIAL) {
+            rewrite_call(w, family);
+        } else if (family && (family->kind == NOTICE_PRINT || !family->kind)) {
+            const char *call = c->start;
+            advance(c);
+            read_arguments(c);
+            replace(w, call, "");
+        }
+        note_concurrent(w);
         skip_through(w, ";");
     }
 }
@@ -328,18 +348,23 @@ static bool waits_for_edge(Cursor c)
 
 const char *rewrite_tasks(Arena *arena, const char *text, Rewriting *rewriting)
 {
-    Walker w = {arena, rewriting, cursor_at(arena, text, NULL), {.arena = arena}, text, IN_INITIAL,
-                0,     false};
+    Walker w = {
+        arena, rewriting, cursor_at(arena, text, NULL), {.arena = arena}, text, IN_INITIAL, 0,
+        false, false};
     for (bool in_module = false, is_prototype = false; !at_end(&w.c);) {
         bool is_task = token_is(&w.c, "task");
         if (accept(&w.c, "always always_ff always_comb always_latch")) {
             w.context = waits_for_edge(w.c) ? IN_CLOCKED : IN_LOGIC;
+            statement(&w);
+        } else if (accept(&w.c, "initial")) {
+            w.context = IN_INITIAL;
             statement(&w);
         } else if (!is_prototype && accept(&w.c, "task function")) {
             w.context = is_task && in_module ? IN_CLOCKED : IN_LOGIC;
             skip_through(&w, ";");
             statements(&w);
         } else {
+            note_concurrent(&w);
             bool ends_module = token_is(&w.c, "endmodule endinterface");
             if (ends_module && w.has_calls && rewriting->write_call == write_token_call)
                 replace(&w, w.c.start, "(* keep *) reg " TASK_TOKEN ";");

@@ -14,7 +14,8 @@
 
 static const char SLANG_FLAGS[] =
     "--single-unit --allow-use-before-declare --relax-enum-conversions "
-    "--ignore-timing --timescale 1ns/1ps --unroll-limit 1000000 --diag-abs-paths "
+    "--ignore-assertions --ignore-timing --timescale 1ns/1ps --unroll-limit 1000000 "
+    "--diag-abs-paths "
     "-Wno-range-oob -Wno-index-oob -Wno-range-width-oob";
 
 /* In slang's option files, a backslash takes the meaning from the next character. */

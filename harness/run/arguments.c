@@ -156,8 +156,9 @@ static bool parse_option(Parser *p, Token token)
                                                        : name);
         attached = mark ? mark + 1 : NULL;
         if (!option)
-            return bad_input(p->error, token.where, "unknown option '%s'%s", text,
-                             suggest(p->arena, name, option_names(p->arena)));
+            return bad_input(
+                p->error, token.where, "unknown option '%s'%s", text,
+                suggest(p->arena, name, option_names(p->arena, p->arguments->options)));
     }
     const char *value = take_value(p, attached);
     return value && add_setting(p, option, value, token.where);
@@ -177,6 +178,19 @@ static bool parse_operand(Parser *p, Token token)
     return true;
 }
 
+/* For a command that takes no design. All after `--` are operands. */
+static bool parse_other(Parser *p, Token token)
+{
+    bool ends_options = equal(token.text, "--");
+    if (!ends_options && token.text[0] == '-' && token.text[1])
+        return parse_option(p, token);
+    if (!ends_options)
+        PUSH(p->arena, p->arguments->operands, token.text);
+    while (ends_options && p->next < p->tokens.count)
+        PUSH(p->arena, p->arguments->operands, p->tokens.at[p->next++].text);
+    return true;
+}
+
 static bool parse_tokens(Parser *p)
 {
     bool ok = true;
@@ -186,6 +200,8 @@ static bool parse_tokens(Parser *p)
             p->arguments->wants_help = true;
         else if (!p->arguments->options)
             ok = bad_input(p->error, NOWHERE, "`%s` takes no arguments", p->arguments->command);
+        else if (!(p->arguments->options & FOR_DESIGNS))
+            ok = parse_other(p, token);
         else if (equal(token.text, "--"))
             ok = bad_input(p->error, token.where, "an RTL design runs no program after `--`");
         else if (equal(token.text, "-f") || equal(token.text, "-F"))

@@ -8,10 +8,11 @@
 typedef struct {
     const char *program; /* as the user typed it */
     const char *command;
-    uint8_t options; /* the FOR_ bit of the command's options; 0 if it takes none, and no design */
+    uint32_t options; /* the FOR_ bit of the command's options; 0 if it takes none */
 
     /* Results. */
     const char *design; /* the catalogue name or YAML file, if any */
+    Strings operands;   /* of a command that takes no design */
     SettingList flags;
     bool wants_help;
 } Arguments;

@@ -1,7 +1,6 @@
 /* Choosing a backend and a device, and building a case for them. */
 #include "run/backend.h"
 
-#include "base/process.h"
 #include "run/progress.h"
 
 const Backend *find_backend(Arena *arena, const char *name, Error *error)
@@ -93,4 +92,28 @@ void release_build(Build *build)
     if (build->backend && build->backend->release)
         build->backend->release(build);
     build->backend = NULL;
+}
+
+typedef struct {
+    Job *job;
+    Work *work;
+    void *context;
+    uint32_t started;
+} Crew;
+
+static bool work_and_account(void *context, Error *error)
+{
+    Crew *crew = context;
+    uint32_t thread = __atomic_fetch_add(&crew->started, 1, __ATOMIC_RELAXED);
+    ThreadUsage before = thread_usage();
+    bool ok = crew->work(crew->context, error);
+    ThreadUsage usage = thread_usage();
+    crew->job->busy.threads[thread] += usage.cpu_seconds - before.cpu_seconds;
+    __atomic_fetch_add(&crew->job->child_bytes, usage.largest_child_bytes, __ATOMIC_RELAXED);
+    return ok;
+}
+
+bool run_threads(Job *job, uint32_t threads, Work *work, void *context, Error *error)
+{
+    return in_parallel(threads, work_and_account, &(Crew){job, work, context, 0}, error);
 }

@@ -2,6 +2,7 @@
 #ifndef RUN_BACKEND_H
 #define RUN_BACKEND_H
 
+#include "base/process.h"
 #include "run/case.h"
 #include "run/lane.h"
 
@@ -14,6 +15,7 @@ typedef struct {
     const char *description;
     const char *missing; /* why it cannot run here, or NULL */
     uint32_t lanes;      /* stimuli that it runs at once on one thread */
+    const char *driver;  /* its name and version, if it has one */
 } Device;
 typedef LIST(Device) Devices;
 
@@ -27,8 +29,9 @@ typedef struct {
     double seconds;
 
     /* Filled in by the backend. */
-    const char *folder; /* its generated code and binaries, if it has any */
-    const char *tool;   /* the version of what compiled them */
+    const char *folder;    /* its generated code and binaries, if it has any */
+    const char *code_file; /* in that folder: what runs */
+    const char *tool;      /* the version of what compiled them */
     bool was_cached;
     void *context;
 } Build;
@@ -60,6 +63,9 @@ struct Backend {
     const Stepper *stepper; /* optional */
     bool is_peer;           /* It is another simulator, which reads the sources itself. */
 };
+
+/* For run(): in_parallel(), which also notes in the job what each thread used. */
+bool run_threads(Job *job, uint32_t threads, Work *work, void *context, Error *error);
 
 /* From the registry. The list ends with NULL and starts with the default. */
 extern const Backend *const BACKENDS[];

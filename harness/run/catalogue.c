@@ -4,7 +4,6 @@
 
 #include "base/file.h"
 #include "base/host.h"
-#include "base/yaml.h"
 
 #include <string.h>
 
@@ -12,12 +11,17 @@
 
 static const char *shelf_name(Shelf shelf)
 {
-    return shelf == SHELF_DESIGNS ? "designs" : "workloads";
+    return shelf == SHELF_DESIGNS ? "designs" : shelf == SHELF_SUITES ? "suites" : "workloads";
+}
+
+static const char *shelf_folder(Arena *arena, Shelf shelf)
+{
+    return data_folder(arena, shelf == SHELF_SUITES ? "workloads/suites" : shelf_name(shelf));
 }
 
 static const char *shipped_path(Arena *arena, Shelf shelf, const char *name)
 {
-    return format(arena, "%s/%s%s", data_folder(arena, shelf_name(shelf)), name,
+    return format(arena, "%s/%s%s", shelf_folder(arena, shelf), name,
                   shelf == SHELF_DESIGNS ? "/" DESIGN_FILE : ".yaml");
 }
 
@@ -38,7 +42,7 @@ static const char *stem(Arena *arena, const char *path)
 
 Strings catalogue_names(Arena *arena, Shelf shelf)
 {
-    Strings files = list_folder(arena, data_folder(arena, shelf_name(shelf))), names = {0};
+    Strings files = list_folder(arena, shelf_folder(arena, shelf)), names = {0};
     for (uint32_t i = 0; i < files.count; i++)
         if (is_shipped(arena, shelf, stem(arena, files.at[i])))
             PUSH(arena, names, stem(arena, files.at[i]));
@@ -76,11 +80,11 @@ static bool read_package(Arena *arena, const Yaml *node, Package *package, Error
            bad_input(error, node->where, "a package needs a name, a version and a sha256");
 }
 
-static bool read_uses(Arena *arena, const Yaml *node, Setting setting, Entry *entry, Error *error)
+bool read_uses(Arena *arena, const Yaml *node, Setting setting, SettingList *list, Error *error)
 {
     if (node->kind == YAML_TEXT) {
         setting.value = node->text;
-        PUSH(arena, entry->settings, setting);
+        PUSH(arena, *list, setting);
     }
     for (uint32_t i = 0; i < node->items.count; i++) {
         const Yaml *item = &node->items.at[i];
@@ -90,7 +94,7 @@ static bool read_uses(Arena *arena, const Yaml *node, Setting setting, Entry *en
             return expect_text(node, setting.option->name, error);
         setting.value = item->key ? format(arena, "%s=%s", item->key, item->text) : item->text;
         setting.where = item->where;
-        PUSH(arena, entry->settings, setting);
+        PUSH(arena, *list, setting);
     }
     return true;
 }
@@ -104,8 +108,8 @@ static bool read_key(Arena *arena, const Yaml *node, Shelf shelf, Entry *entry, 
     if (equal(node->key, "package") && shelf == SHELF_DESIGNS)
         return read_package(arena, node, &entry->package, error);
     const Option *option = find_option(node->key);
-    if (!option) {
-        Strings keys = option_names(arena);
+    if (!option || !(option->commands & FOR_DESIGNS)) {
+        Strings keys = option_names(arena, FOR_DESIGNS);
         PUSH(arena, keys, "description");
         if (shelf == SHELF_DESIGNS)
             PUSH(arena, keys, "package");
@@ -116,13 +120,12 @@ static bool read_key(Arena *arena, const Yaml *node, Shelf shelf, Entry *entry, 
         return bad_input(error, node->where, "a workload cannot name another");
     Setting setting = {option, NULL, path_folder(arena, node->where.file), node->where,
                        shelf == SHELF_DESIGNS ? LAYER_DESIGN : LAYER_WORKLOAD};
-    return read_uses(arena, node, setting, entry, error);
+    return read_uses(arena, node, setting, &entry->settings, error);
 }
 
-bool read_entry(Arena *arena, Shelf shelf, const char *name, const char *folder, Where where,
-                Entry *entry, Error *error)
+bool read_shelved(Arena *arena, Shelf shelf, const char *name, const char *folder, Where where,
+                  Yaml *root, const char **title, Error *error)
 {
-    *entry = (Entry){.name = name, .description = ""};
     const char *path = path_in(arena, folder, name);
     if (is_shipped(arena, shelf, name)) {
         path = shipped_path(arena, shelf, name);
@@ -132,11 +135,19 @@ bool read_entry(Arena *arena, Shelf shelf, const char *name, const char *folder,
         return bad_input(error, where, "'%s' is neither a file nor among the %s%s", name,
                          shelf_name(shelf), suggest(arena, name, catalogue_names(arena, shelf)));
     }
-    Yaml root;
-    if (!yaml_read(arena, path, &root, error))
-        return false;
+
     const char *home = path_real(arena, path_folder(arena, path));
-    entry->name = home && equal(path_name(path), DESIGN_FILE) ? path_name(home) : stem(arena, path);
+    *title = home && equal(path_name(path), DESIGN_FILE) ? path_name(home) : stem(arena, path);
+    return yaml_read(arena, path, root, error);
+}
+
+bool read_entry(Arena *arena, Shelf shelf, const char *name, const char *folder, Where where,
+                Entry *entry, Error *error)
+{
+    *entry = (Entry){.description = ""};
+    Yaml root;
+    if (!read_shelved(arena, shelf, name, folder, where, &root, &entry->name, error))
+        return false;
     for (uint32_t i = 0; i < root.items.count; i++)
         if (!read_key(arena, &root.items.at[i], shelf, entry, error))
             return false;

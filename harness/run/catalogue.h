@@ -1,11 +1,12 @@
-/* Designs and workloads as YAML files, the shipped ones by name. */
+/* Designs, workloads and suites as YAML files, the shipped ones by name. */
 #ifndef RUN_CATALOGUE_H
 #define RUN_CATALOGUE_H
 
+#include "base/yaml.h"
 #include "run/package.h"
 #include "run/settings.h"
 
-typedef enum { SHELF_DESIGNS, SHELF_WORKLOADS } Shelf;
+typedef enum { SHELF_DESIGNS, SHELF_WORKLOADS, SHELF_SUITES } Shelf;
 
 typedef struct {
     const char *name, *description;
@@ -15,6 +16,11 @@ typedef struct {
 
 Strings catalogue_names(Arena *arena, Shelf shelf);
 /* `name` is a shipped entry's, or the path from `folder` of a YAML file or a design's folder. */
+bool read_shelved(Arena *arena, Shelf shelf, const char *name, const char *folder, Where where,
+                  Yaml *root, const char **title, Error *error);
+/* Adds the uses of an option that a key's value stands for. */
+bool read_uses(Arena *arena, const Yaml *node, Setting setting, SettingList *list, Error *error);
+/* Of a design or a workload. */
 bool read_entry(Arena *arena, Shelf shelf, const char *name, const char *folder, Where where,
                 Entry *entry, Error *error);
 /* Whether a word on the command line stands for an entry and not for a source file. */

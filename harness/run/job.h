@@ -44,6 +44,14 @@ typedef struct {
     bool stopped;      /* by a task or by `until` */
 } Outcome;
 
+enum { MOST_THREADS = 1024 };
+
+/* Seconds of work. A backend without a device leaves the first two 0. */
+typedef struct {
+    double device, transfers;
+    double threads[MOST_THREADS]; /* on a processor, each with the processes that it ran */
+} Busy;
+
 /* The log is a series of entries, each followed by its bytes. Those of a stimulus are in order. */
 typedef enum {
     LOG_TEXT,
@@ -81,6 +89,8 @@ typedef struct {
     int32_t text_file; /* where text goes at once, instead of into the log */
     uint32_t wants_text;
     uint64_t log_size, claimed, finished, cycles_done;
+    Busy busy;
+    uint64_t child_bytes; /* the most memory of a child process, summed over the threads */
     Until until;
     Waveform clocks; /* for the peers: other backends have them in the netlist */
 } Job;

@@ -31,13 +31,26 @@ static uint64_t stimuli_per_job(const Build *build, const Measurement *m)
     return MIN(m->count, MAX(1, fitting / round) * round);
 }
 
+static void add_usage(Measurement *m, const Job *job)
+{
+    m->busy.device += job->busy.device, m->busy.transfers += job->busy.transfers;
+    for (uint32_t i = 0; i < m->threads; i++)
+        m->busy.threads[i] += job->busy.threads[i];
+    uint64_t peak = job->child_bytes ? job->child_bytes : peak_memory_bytes();
+    m->peak_memory_bytes = MAX(m->peak_memory_bytes, peak);
+}
+
 static bool run_job(const Build *build, Measurement *m, Job *job, int file, Progress *progress,
                     Error *error)
 {
     progress_follow(progress, &job->cycles_done);
+    Meters meters;
+    meters_start(&meters, POWERCAP);
     double start = now_seconds();
     bool ok = build->backend->run(build, job, file, m->threads, error);
     m->seconds += now_seconds() - start;
+    meters_stop(&meters, &m->usage);
+    add_usage(m, job);
     progress_follow(progress, NULL);
     if (ok && job->failure)
         return unavailable(error,
@@ -70,7 +83,13 @@ static bool open_log(const Case *c, const Measurement *m, Job *head, Error *erro
 bool measure(const Build *build, Measurement *m, Error *error)
 {
     const Case *c = build->c;
-    m->digest = m->cycles = m->failures = m->failed = m->stopped = 0, m->seconds = 0;
+    *m = (Measurement){.first = m->first,
+                       .count = m->count,
+                       .wants_trace = m->wants_trace,
+                       .log = m->log,
+                       .watch = m->watch,
+                       .context = m->context};
+    reset_peak_memory();
     m->threads =
         (uint32_t)MIN(c->threads, (m->count + build->device.lanes - 1) / build->device.lanes);
     Job head = c->job;

@@ -4,6 +4,7 @@
 
 #include "run/backend.h"
 #include "run/log.h"
+#include "run/meters.h"
 
 #include <stdio.h>
 
@@ -23,6 +24,9 @@ typedef struct {
     uint64_t failures, failed, stopped; /* the last two count stimuli */
     double seconds;
     uint32_t threads; /* that had work */
+    Busy busy;
+    Usage usage;
+    uint64_t peak_memory_bytes; /* of this process, or of a peer's processes */
 } Measurement;
 
 /* All of the case's stimuli. */

@@ -108,3 +108,16 @@ void progress_end(Progress *p)
     pthread_join(p->thread, NULL);
     free(p);
 }
+
+void status_line(const char *text)
+{
+    enum { SECONDS_BETWEEN_LINES = 20, LONGEST = 78 };
+    static double last;
+    last = last > 0 ? last : now_seconds();
+    if (isatty(STDERR_FILENO)) {
+        fprintf(stderr, "\r%.*s\033[K", LONGEST, text ? text : "");
+    } else if (text && now_seconds() - last > SECONDS_BETWEEN_LINES) {
+        fprintf(stderr, "# %s\n", text);
+        last = now_seconds();
+    }
+}

@@ -14,4 +14,8 @@ Progress *progress_start(const char *label, uint64_t total);
 void progress_follow(Progress *progress, const uint64_t *counter);
 void progress_end(Progress *progress);
 
+/* Says what a long series of steps is at: on a terminal in place, and elsewhere as a line now and
+ * then. NULL clears it, before other output. */
+void status_line(const char *text);
+
 #endif

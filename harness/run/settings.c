@@ -35,11 +35,11 @@ static bool parse_count(Arena *arena, const Setting *setting, const char *text, 
 static bool set_count(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
     Count *count = field_of(settings, setting);
-    uint64_t most = count == &settings->stimuli   ? MOST_STIMULI
-                    : count == &settings->cycles  ? MOST_CYCLES
-                    : count == &settings->threads ? MOST_THREADS
-                    : count == &settings->first   ? LAST_STIMULUS
-                                                  : UINT64_MAX;
+    uint64_t most = count == &settings->stimuli || count == &settings->samples ? MOST_STIMULI
+                    : count == &settings->cycles                               ? MOST_CYCLES
+                    : count == &settings->threads                              ? MOST_THREADS
+                    : count == &settings->first                                ? LAST_STIMULUS
+                                                                               : UINT64_MAX;
     count->layer = setting->layer;
     return parse_count(arena, setting, setting->value, most < LAST_STIMULUS, most, &count->value,
                        error);
@@ -126,7 +126,7 @@ static bool set_any(Arena *arena, Settings *settings, const Setting *setting, Er
     Setting count = *setting;
     count.option = find_option(binding.name);
     count.value = binding.value;
-    if (count.option && count.option->apply == set_count)
+    if (count.option && count.option->apply == set_count && count.option->commands & FOR_DESIGNS)
         return set_count(arena, settings, &count, error);
     return set_parameter(arena, settings, setting, error);
 }
@@ -253,8 +253,65 @@ static bool set_backend(Arena *arena, Settings *settings, const Setting *setting
     return true;
 }
 
+static bool set_label(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    (void)error;
+    PUSH(arena, settings->labels, setting->value);
+    return true;
+}
+
+static bool set_baseline(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    settings->baseline_where = setting->where;
+    return set_text(arena, settings, setting, error);
+}
+
+static bool add_pair(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    Bindings *pairs = field_of(settings, setting);
+    /* A label may hold the mark, and a path is less likely to. */
+    const char *mark = (pairs == &settings->programs ? strrchr : strchr)(setting->value, '=');
+    if (!mark || !mark[1])
+        return complain(setting, format(arena, "is not %s", setting->option->argument), error);
+    PUSH(arena, *pairs,
+         (Binding){substring(arena, setting->value, (size_t)(mark - setting->value)), mark + 1,
+                   setting->where});
+    return true;
+}
+
+/* With or without its unit. */
+static bool set_amount(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    (void)arena;
+    double *amount = field_of(settings, setting);
+    bool is_time = amount == &settings->timeout || amount == &settings->budget;
+    char *end;
+    *amount = strtod(setting->value, &end);
+    const char *unit = end + strspn(end, " ");
+    return (end > setting->value && (!*unit || equal(unit, is_time ? "s" : "%")) &&
+            *amount <= 1e9 && (*amount > 0 || (*amount == 0 && amount != &settings->timeout))) ||
+           complain(setting,
+                    is_time ? "needs a number of seconds, as in 2.5"
+                            : "needs a percentage, as in 2.5",
+                    error);
+}
+
+static bool set_flag(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    Strings words = split(arena, "no yes false true off on", " ");
+    for (uint32_t i = 0; i < words.count; i++)
+        if (strcasecmp(words.at[i], setting->value) == 0)
+            return *(bool *)field_of(settings, setting) = i % 2, true;
+    return complain(setting, "needs yes or no", error);
+}
+
 #define AT(member) offsetof(Settings, member)
-enum { ALL = FOR_RUN | FOR_CHECK | FOR_BUILD | FOR_LIBRARY };
+enum {
+    ALL = FOR_DESIGNS,
+    MEASURE = FOR_BENCH | FOR_COMPARE,
+    SUITE = MEASURE | FOR_SUITE,
+    STORED = FOR_REPORT | FOR_EXPORT | FOR_IMPORT
+};
 
 /* clang-format off */
 const Option OPTIONS[] = {
@@ -286,8 +343,22 @@ const Option OPTIONS[] = {
     {"json",       0,   FOR_RUN,   "FILE",  "the record of the run", set_path, AT(json)},
     {"vcd",        0,   FOR_RUN,   "FILE",  "waveforms of the first stimulus", set_path, AT(vcd)},
     {"log",        0,   FOR_RUN,   "FILE",  "what the design prints (standard output)", set_path, AT(log)},
-    {"out",        0,   FOR_BUILD, "DIR",   "where the generated code and binaries go", set_path, AT(out)},
+    {"out",        0,   FOR_BUILD | FOR_REPORT | FOR_EXPORT, "PATH", "where the files go", set_path, AT(out)},
     {"dump",       0,   FOR_BUILD, "PASS",  "also write the netlist after this pass, or after `all`", set_text, AT(dump)},
+    {"store",      0,   MEASURE | STORED,   "FILE", "the store (cyclebench.db)", set_path, AT(store)},
+    {"label",      0,   FOR_BENCH | STORED, "L",    "names a set of results; repeatable", set_label, 0},
+    {"threshold",  0,   FOR_COMPARE, "PERCENT", "a slowdown past this is a regression (5)", set_amount, AT(threshold)},
+    {"suite",      0,   FOR_COMPARE, "SUITE",   "measure both labels first, interleaved", set_text, AT(suite)},
+    {"program",    0,   MEASURE, "LABEL=PATH",  "the build of cyclebench that measures this label (this one)", add_pair, AT(programs)},
+    {"filter",     0,   SUITE, "KEY=PATTERNS",  "only cases that match one of these, as in design=rv32,gem*", add_pair, AT(filters)},
+    {"baseline",   0,   SUITE | FOR_REPORT, "B", "the backend that speedups are over (the suite's)", set_baseline, AT(baseline)},
+    {"timeout",    0,   SUITE, "SECONDS", "for one sample, or one build (600)", set_amount, AT(timeout)},
+    {"budget",     0,   SUITE, "SECONDS", "for the samples of one case (10)", set_amount, AT(budget)},
+    {"samples",    0,   SUITE, "N",       "the fewest for one case, whatever the budget (6)", set_count, AT(samples)},
+    {"precision",  0,   SUITE, "PERCENT", "a case ends early once its time is known to within this (1)", set_amount, AT(precision)},
+    {"pin",        0,   SUITE, "yes|no",  "whether samples are pinned to cores (yes)", set_flag, AT(pins)},
+    {"prices",     0,   FOR_REPORT, "FILE",     "prices and power, for the buyer's view", set_path, AT(prices)},
+    {"format",     0,   FOR_EXPORT, "json|csv", "(csv for a name that ends in .csv, else json)", set_text, AT(format)},
 };
 /* clang-format on */
 const size_t OPTION_COUNT = COUNT_OF(OPTIONS);
@@ -300,11 +371,12 @@ const Option *find_option(const char *name)
     return NULL;
 }
 
-Strings option_names(Arena *arena)
+Strings option_names(Arena *arena, uint32_t commands)
 {
     Strings names = {0};
     for (size_t i = 0; i < OPTION_COUNT; i++)
-        PUSH(arena, names, OPTIONS[i].name);
+        if (OPTIONS[i].commands & commands)
+            PUSH(arena, names, OPTIONS[i].name);
     return names;
 }
 
@@ -321,8 +393,17 @@ const char *flag_value(Arena *arena, const Setting *setting)
 
 Settings default_settings(void)
 {
-    return (Settings){
-        .workload_name = "random", .stimuli.value = 1, .cycles.value = 10000, .seed.value = 1};
+    return (Settings){.workload_name = "random",
+                      .stimuli.value = 1,
+                      .cycles.value = 10000,
+                      .seed.value = 1,
+                      .store = "cyclebench.db",
+                      .timeout = 600,
+                      .budget = 10,
+                      .precision = 1,
+                      .threshold = 5,
+                      .samples.value = 6,
+                      .pins = true};
 }
 
 bool apply_settings(Arena *arena, Settings *settings, SettingList list, Error *error)

@@ -4,11 +4,11 @@
 
 #include "base/text.h"
 #include "rtl/sources.h"
+#include "run/job.h"
 
 #define MOST_STIMULI (UINT64_C(1) << 30)
 #define MOST_CYCLES (UINT64_C(1) << 32)
 #define LAST_STIMULUS ((UINT64_C(1) << 62) - 1)
-enum { MOST_THREADS = 1024 };
 
 /* A later layer overrides an earlier one. */
 typedef enum { LAYER_DEFAULT, LAYER_DESIGN, LAYER_WORKLOAD, LAYER_FLAGS } Layer;
@@ -51,9 +51,32 @@ typedef struct {
     const char *against, *device, *arch, *dump;
     const char *outputs, *final, *json, *vcd, *log, *out;
     bool is_stepped; /* by a program, through cyclebench.h */
+
+    /* For suites and the store. */
+    const char *store, *suite, *baseline, *prices, *format;
+    Where baseline_where;
+    Strings labels;
+    Bindings filters, programs;
+    double timeout, budget;      /* seconds */
+    double precision, threshold; /* percent */
+    Count samples;
+    bool pins;
 } Settings;
 
-enum { FOR_RUN = 1, FOR_CHECK = 2, FOR_BUILD = 4, FOR_LIBRARY = 8 };
+/* Who takes an option: commands, the library, and the files of suites. */
+enum {
+    FOR_RUN = 1 << 0,
+    FOR_CHECK = 1 << 1,
+    FOR_BUILD = 1 << 2,
+    FOR_LIBRARY = 1 << 3,
+    FOR_BENCH = 1 << 4,
+    FOR_SUITE = 1 << 5,
+    FOR_COMPARE = 1 << 6,
+    FOR_REPORT = 1 << 7,
+    FOR_EXPORT = 1 << 8,
+    FOR_IMPORT = 1 << 9,
+    FOR_DESIGNS = FOR_RUN | FOR_CHECK | FOR_BUILD | FOR_LIBRARY,
+};
 
 typedef struct Option Option;
 
@@ -71,7 +94,7 @@ typedef bool Apply(Arena *arena, Settings *settings, const Setting *setting, Err
 struct Option {
     const char *name; /* after `--`, or as a key */
     char letter;      /* Verilator's short form, or 0 */
-    uint8_t commands;
+    uint32_t commands;
     const char *argument, *help;
     Apply *apply;
     size_t field; /* its offset in Settings, for the `apply`s that serve several */
@@ -82,7 +105,7 @@ extern const size_t OPTION_COUNT;
 
 /* NULL if there is none. */
 const Option *find_option(const char *name);
-Strings option_names(Arena *arena);
+Strings option_names(Arena *arena, uint32_t commands);
 
 /* The value as it would be typed in the current folder. */
 const char *flag_value(Arena *arena, const Setting *setting);

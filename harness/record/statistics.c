@@ -1,0 +1,69 @@
+/* The interval of a median is a pair of order statistics, as in the sign test, which is exact for
+ * any distribution. Where there are too few values for any such pair, Student's takes its place. */
+#include "record/statistics.h"
+
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_sort.h>
+#include <gsl/gsl_statistics_double.h>
+#include <math.h>
+
+double quantile(Values values, double fraction)
+{
+    if (!values.count)
+        return NAN;
+    gsl_sort(values.at, 1, values.count);
+    return gsl_stats_quantile_from_sorted_data(values.at, 1, values.count, fraction);
+}
+
+/* How many values lie outside the interval on each side, plus one; 0 if there is no interval. */
+static uint32_t rank_of_bound(uint32_t count, double risk)
+{
+    enum { LARGEST_EXACT = 5000 };
+    if (count > LARGEST_EXACT)
+        return (uint32_t)((count + gsl_cdf_ugaussian_Pinv(risk / 2) * sqrt(count)) / 2);
+    uint32_t low = 0, high = count / 2;
+    while (low < high) {
+        uint32_t rank = (low + high + 1) / 2;
+        if (gsl_cdf_binomial_P(rank - 1, 0.5, count) <= risk / 2)
+            low = rank;
+        else
+            high = rank - 1;
+    }
+    return low;
+}
+
+Estimate estimate_median(Values values, double risk)
+{
+    uint32_t n = values.count, rank = rank_of_bound(n, risk);
+    double median = quantile(values, 0.5);
+    if (rank)
+        return (Estimate){median, values.at[rank - 1], values.at[n - rank]};
+    if (n < 3)
+        return (Estimate){median, -INFINITY, INFINITY};
+    double mean = gsl_stats_mean(values.at, 1, n);
+    double reach = gsl_cdf_tdist_Qinv(risk / 2, n - 1) * gsl_stats_sd(values.at, 1, n) / sqrt(n);
+    return (Estimate){median, fmin(median, mean - reach), fmax(median, mean + reach)};
+}
+
+Estimate scaled(Estimate estimate, double factor)
+{
+    return (Estimate){estimate.middle * factor, estimate.low * factor, estimate.high * factor};
+}
+
+Estimate exponential(Estimate logarithm)
+{
+    return (Estimate){exp(logarithm.middle), exp(logarithm.low), exp(logarithm.high)};
+}
+
+Estimate geometric_mean(const Estimate *ratios, uint32_t count, bool are_independent)
+{
+    double sum = 0, below = 0, above = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        double down = log(ratios[i].middle / ratios[i].low),
+               up = log(ratios[i].high / ratios[i].middle);
+        sum += log(ratios[i].middle);
+        below = are_independent ? hypot(below, down) : below + down;
+        above = are_independent ? hypot(above, up) : above + up;
+    }
+    return exponential((Estimate){sum / count, (sum - below) / count, (sum + above) / count});
+}
