@@ -116,6 +116,12 @@ CASES = [
         *("--clock=a:10", "--clock=b:3"),
     ),
     case(
+        "two blocks that assign one register, but never differently",
+        "input clk, rst_n, en, input [7:0] d, output reg [7:0] y = 5",
+        "always @(posedge clk) if (!rst_n) y <= 3; else if (en) y <= y + d;\n"
+        "always @(posedge clk) if (!rst_n) y <= 3; else if (!en) y <= d;",
+    ),
+    case(
         "a clock that is only data",
         "input clk, s, output reg [7:0] y = 0",
         count("posedge s"),

@@ -25,6 +25,11 @@ rejects_body("an undefined macro", "NOPE", "assign w = `NOPE;")
 rejects_body("a block of two clocks", "edge", "always @(posedge a, posedge b) y <= !y;")
 rejects_body("an unknown hierarchical name", "'u.x'", "always @* y = u.x;")
 rejects_body("two drivers", "more than one driver", "assign w = a & b, w = a | b; always @* y = w;")
+rejects_body(
+    "two blocks that race",
+    "more than one driver",
+    "always @(posedge clk) if (a) y <= 1; always @(posedge clk) if (b) y <= 0;",
+)
 rejects_body("a loop", "loop", "assign w = !w & a; always @* y = w;")
 rejects_body("a loop names its signals", "'w'", "assign w = !w & a; always @* y = w;")
 rejects_body("an open latch that feeds itself", "never settle", "always @* if (a) y = !y;")

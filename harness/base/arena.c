@@ -45,8 +45,10 @@ void *arena_alloc(Arena *arena, size_t count, size_t size)
         return add_chunk(arena, bytes);
     bytes = (bytes + 7) & ~(size_t)7;
     if (bytes > arena->room) {
-        arena->next = add_chunk(arena, CHUNK_BYTES);
-        arena->room = CHUNK_BYTES;
+        /* Chunks start small, as many arenas hold only a few things. */
+        arena->room = arena->last_size =
+            MIN((size_t)CHUNK_BYTES, 2 * MAX(arena->last_size, MAX(bytes, 512)));
+        arena->next = add_chunk(arena, arena->room);
     }
     arena->next += bytes;
     arena->room -= bytes;

@@ -16,7 +16,7 @@
 typedef struct {
     struct Chunk *chunks;
     char *next;
-    size_t room;
+    size_t room, last_size;
 } Arena;
 
 /* Zeroed memory, never NULL: exhaustion ends the process. Memory whose size the user chooses

@@ -77,6 +77,21 @@ static void append_character(Lines *lines, uint32_t c)
     append_bytes(&lines->line, bytes, extra + 1);
 }
 
+/* Takes some of the bytes ahead that mean nothing but themselves, which is nearly all of a file. */
+static void append_plain(Lines *lines)
+{
+    char run[256];
+    size_t count = 0;
+    int c = 0;
+    if (lines->unit_bytes > 1 || lines->ahead_next < lines->ahead_count)
+        return;
+    while (count < sizeof run && (c = getc_unlocked(lines->file)) >= ' ' && c < 0x80)
+        run[count++] = (char)c;
+    if (count < sizeof run && c != EOF)
+        ungetc(c, lines->file);
+    append_bytes(&lines->line, run, count);
+}
+
 bool lines_next(Lines *lines, Error *error)
 {
     error->status = STATUS_OK;
@@ -100,6 +115,7 @@ bool lines_next(Lines *lines, Error *error)
         if (lines->line.size >= LONGEST_LINE)
             return bad_input(error, lines->where, "the line is over %d bytes long", LONGEST_LINE);
         append_character(lines, (uint32_t)c);
+        append_plain(lines);
         if (lines->splits_long_lines && lines->line.size >= LONGEST_LINE / 16)
             return lines->is_split = true;
     }

@@ -27,12 +27,18 @@ void append_bytes(Buffer *buffer, const void *bytes, size_t size)
 
 void append(Buffer *buffer, const char *fmt, ...)
 {
+    char small[256];
     va_list args;
     va_start(args, fmt);
-    size_t size = (size_t)vsnprintf(NULL, 0, fmt, args);
+    size_t size = (size_t)vsnprintf(small, sizeof small, fmt, args);
     va_end(args);
+    char *end = extend(buffer, size);
+    if (size < sizeof small) {
+        memcpy(end, small, size);
+        return;
+    }
     va_start(args, fmt);
-    vsnprintf(extend(buffer, size), size + 1, fmt, args);
+    vsnprintf(end, size + 1, fmt, args);
     va_end(args);
 }
 

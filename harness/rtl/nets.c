@@ -63,6 +63,11 @@ const Object *driving_cell(const Nets *nets, uint32_t bit, uint32_t *offset)
     return nets->nets[bit].first.cell;
 }
 
+const char *type_of(const Object *cell)
+{
+    return cell ? field_text(cell->parameters, "type") : "";
+}
+
 static bool conflict(const Nets *nets, uint32_t bit)
 {
     return bad_input(nets->error, origin_where(nets->b->where),
@@ -145,6 +150,32 @@ static Ref net_is_on(Nets *nets, uint32_t bit, uint32_t depth)
     return net->is_on;
 }
 
+static bool is_shared_register(const Nets *nets, uint32_t bit)
+{
+    for (const Driver *a = &nets->nets[bit].first; a; a = a->next)
+        for (const Driver *b = a->next; b; b = b->next)
+            if (!never_race(nets, bit, a->cell, a->offset, b->cell, b->offset))
+                return false;
+    return true;
+}
+
+/* Each block's flip-flop has the old value unless that block changed it. One more keeps the old. */
+static void merge_registers(Nets *nets, uint32_t bit)
+{
+    Builder *b = nets->b;
+    const Net *net = &nets->nets[bit];
+    Arena *arena = b->module->arena;
+    uint32_t index =
+        add_register(b->module, (Register){format(arena, "$last.%s", net_name(nets, bit)), 1,
+                                           initial_value(nets, arena, &bit, 1), 0});
+    Ref old = source(b, OP_REG, 1, index), changed = number(b, 1, 0);
+    effect(b, OP_NEXT, index, REFS(net->resolved, active_level(nets, net->first.cell, "CLK")));
+    for (const Driver *driver = &net->first; driver; driver = driver->next)
+        changed = binary(b, OP_OR, changed,
+                         binary(b, OP_XOR, old, slice(b, driver->value, driver->offset, 1)));
+    drive(b, net->resolved, binary(b, OP_XOR, old, changed));
+}
+
 static bool resolve(Nets *nets, uint32_t bit)
 {
     Builder *b = nets->b;
@@ -152,6 +183,10 @@ static bool resolve(Nets *nets, uint32_t bit)
     Ref any_one = number(b, 1, 0), any_zero = any_one, outside = any_one;
     uint32_t always_on = 0;
     b->where = at(b, net->resolved)->where;
+    if (is_shared_register(nets, bit)) {
+        merge_registers(nets, bit);
+        return true;
+    }
     for (const Driver *driver = &net->first; driver; driver = driver->next) {
         Ref value = slice(b, driver->value, driver->offset, 1);
         if (driver->weak) {

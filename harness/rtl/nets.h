@@ -36,4 +36,11 @@ Ref active_level(Nets *nets, const Object *cell, const char *port);
 /* Constants, and the initial values of other bits. */
 Word *initial_value(const Nets *nets, Arena *arena, const uint32_t *bits, uint32_t count);
 
+/* What kind of cell it is; empty for NULL. */
+const char *type_of(const Object *cell);
+
+/* races.c: whether two cells that drive a bit are flip-flops on one edge that never disagree. */
+bool never_race(const Nets *nets, uint32_t bit, const Object *first, uint32_t first_offset,
+                const Object *second, uint32_t second_offset);
+
 #endif

@@ -27,11 +27,6 @@ typedef struct {
     Map index_of;
 } Tracer;
 
-static const char *type_of(const Object *cell)
-{
-    return cell ? field_text(cell->parameters, "type") : "";
-}
-
 static uint32_t first_bit(const Object *cell, const char *port)
 {
     Numbers bits = field_bits(cell->connections, port);
