@@ -18,6 +18,13 @@ find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET yajl yaml-0.1 libxxhash sqlite3 hwloc gsl)
 
+include(CheckIncludeFile) # The OpenCL library itself is opened at run time.
+check_include_file(CL/cl.h HAS_OPENCL_HEADERS)
+if(NOT HAS_OPENCL_HEADERS)
+  unset(HAS_OPENCL_HEADERS CACHE)
+  message(FATAL_ERROR "CL/cl.h is missing; install opencl-c-headers")
+endif()
+
 add_compile_definitions(_GNU_SOURCE CYCLEBENCH_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes)
 if(CYCLEBENCH_STRICT)
@@ -33,7 +40,7 @@ endif()
 file(GLOB EMBEDDED RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS
   harness/*/*.in harness/rtl/stimulus.h harness/rtl/waveform.h harness/rtl/notice.h
   harness/run/job.h harness/run/lane.h
-  backends/*/*.in backends/cpu/preludes/* backends/peer/attach.h backends/icarus/driver.c)
+  backends/*/*.in backends/*/preludes/* backends/device/exchange.h backends/peer/attach.h backends/icarus/driver.c)
 add_custom_command(
   OUTPUT embedded.c
   COMMAND "${CMAKE_COMMAND}" "-DOUTPUT=${PROJECT_BINARY_DIR}/embedded.c" "-DFILES=${EMBEDDED}"

@@ -18,3 +18,15 @@ if(CMAKE_C_COMPILER_ID STREQUAL "Clang")
 endif()
 add_executable(fuzz EXCLUDE_FROM_ALL fuzz.c )
 target_link_libraries(fuzz PRIVATE harness ${FUZZER})
+
+# The tests' own CUDA driver. Without the toolkit's header, the tests that need it are skipped.
+find_path(CUDA_HEADERS cuda.h HINTS "$ENV{CUDA_HOME}/include" /usr/local/cuda/include)
+if(CUDA_HEADERS)
+  add_library(fake-cuda SHARED cuda/driver.c cuda/parse.c cuda/execute.c)
+  target_include_directories(fake-cuda SYSTEM PRIVATE "${CUDA_HEADERS}")
+  target_include_directories(fake-cuda PRIVATE ../backends)
+  target_link_libraries(fake-cuda PRIVATE harness)
+  set_target_properties(fake-cuda PROPERTIES OUTPUT_NAME cuda SOVERSION 1 LIBRARY_OUTPUT_DIRECTORY fake-cuda)
+  add_custom_command(TARGET fake-cuda POST_BUILD COMMAND
+    "${CMAKE_COMMAND}" -E create_symlink libcuda.so.1 fake-cuda/libnvidia-ml.so.1)
+endif()

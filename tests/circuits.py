@@ -4,13 +4,15 @@ for CI, and needs a Python that has the package:
     python3 -m venv build/logikbench && build/logikbench/bin/pip install logikbench==1.0.0
     build/logikbench/bin/python tests/circuits.py [GROUP or GROUP/CIRCUIT ...]
 
-Icarus is tried first. It spreads any x that a circuit makes, and is slow on gates that glitch,
-so Verilator gets a second look.
+Icarus is tried first, except on gates and large circuits, where it is too slow. It spreads any x that
+a circuit makes, so Verilator gets a second look.
 """
 
 import importlib
 import inspect
+import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -19,8 +21,12 @@ from siliconcompiler import Design
 import harness as h
 
 GROUPS = "basic arithmetic memory blocks epfl iscas85 iscas89 koios large".split()
-# Yosys and the compilers need minutes for the largest. Icarus gets less, as it has a successor.
-SECONDS, ICARUS_SECONDS = 1800, 120
+SECONDS = 1200
+# This macro is the circuit's own way to leave out its transistors.
+OPTIONS = {"blocks/padring": ("-DVERILATOR",)}
+# Only the results matter here, so Verilator's C++ is built as quickly as it can be.
+h.write("bin/g++", f'#!/bin/sh\nexec {shutil.which("g++")} "$@" -O0\n', executable=True)
+os.environ["PATH"] = f"{h.TMP}/bin:{os.environ['PATH']}"
 
 
 def circuits(wanted):
@@ -46,16 +52,16 @@ def resets(work):
 
 def check(circuit):
     name, files, top = circuit
-    work = ("-f", files, "--top", top, "--threads", 1)
+    work = ("-f", files, "--top", top, "--threads", 1, *OPTIONS.get(name, ()))
     notes = ""
     try:
         work += (*resets(work), "--stimuli", 2, "--cycles", 200)
         want = h.digest(*work, "--arch", "portable", timeout=SECONDS)
     except (RuntimeError, subprocess.TimeoutExpired) as error:
         return False, name, str(error)
-    for peer, seconds in (("icarus", ICARUS_SECONDS), ("verilator", SECONDS)):
+    for peer in sorted(("icarus", "verilator"), reverse=name.startswith(("epfl/", "large/"))):
         try:
-            if h.digest(*work, "--backend", peer, timeout=seconds) == want:
+            if h.digest(*work, "--backend", peer, timeout=SECONDS) == want:
                 return True, f"{name} agrees with {peer}", ""
             notes += f"{peer} differs: {work}\n"
         except (RuntimeError, subprocess.TimeoutExpired) as error:

@@ -194,6 +194,20 @@ CASES = [
         peers="reference",  # In Icarus, one x makes a whole sum x.
     ),
     case(
+        "a loop that a mask cuts",
+        "input [3:0] a, output [3:0] y",
+        "genvar n; for (n = 0; n < 4; n = n + 1) assign y[n] = a[n] && !(y & 4'hf >> 4 - n);",
+        *("--drive", "a=6"),
+        want=[2],
+    ),
+    case(
+        "a loop that a tied select cuts",
+        "input [3:0] a, output [3:0] y",
+        "pick u(1'b0, y * a, a, y);",
+        modules="module pick(input s, input [3:0] p, q, output [3:0] o);\n"
+        "assign o = s ? p : ~q; endmodule",
+    ),
+    case(
         "a bus that leaves a module and comes back",
         "input [3:0] a, output [3:0] y",
         "wire [7:0] out; flip u({out[3:0] ^ 4'h5, a}, out); assign y = out[7:4];",

@@ -25,6 +25,14 @@ os.environ.setdefault("CYCLEBENCH_CACHE", str(ROOT / "build/test-cache"))
 # A sanitizer's report must not look like one of the program's own exit statuses.
 os.environ["ASAN_OPTIONS"] = os.environ["UBSAN_OPTIONS"] = "exitcode=99"
 
+# PoCL and NVRTC keep memory until the process ends.
+os.environ["LSAN_OPTIONS"] = f"suppressions={ROOT}/tests/leaks.txt:print_suppressions=0"
+# OpenCL compiles slowly, so `check` finds it only in the tests that ask for it, or if this is set.
+OPENCL = {"OCL_ICD_VENDORS": os.environ.get("OCL_ICD_VENDORS", "/etc/OpenCL/vendors")}
+os.environ.setdefault("OCL_ICD_VENDORS", str(TMP / "no-vendors"))
+(TMP / "no-vendors").mkdir()
+os.environ.setdefault("POCL_CACHE_DIR", os.environ["CYCLEBENCH_CACHE"] + "/pocl")
+
 _results = []
 
 

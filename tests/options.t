@@ -86,7 +86,7 @@ listed = h.succeed("build", "counter", "--backend", "cpu", "--out", "new/out").s
 h.ok({"new/out/kernel.c", "new/out/kernel.so"} <= set(listed), "build lists its files", str(listed))
 
 overview = h.succeed("--help")
-COMMANDS = "run check build bench compare report export import list devices".split()
+COMMANDS = "run check build tune bench compare report export import list devices".split()
 for name in COMMANDS:
     text = h.succeed(name, "--help")
     h.ok(

@@ -96,8 +96,14 @@ class Module(random.Random):
 
     def signal(self, prefix: str, width: int = 0, elastic: bool = False) -> Signal:
         low = self.choice((1, 3, 8, 31, -2, -9)) if self.chance(0.2) else 0
-        return Signal(self.fresh(prefix), width or self.width(), self.chance(0.45), low,
-                      self.chance(0.15), elastic and self.chance(0.5))
+        return Signal(
+            self.fresh(prefix),
+            width or self.width(),
+            self.chance(0.45),
+            low,
+            self.chance(0.15),
+            elastic and self.chance(0.5),
+        )
 
     def wire(self, text: str, width: int, signed: bool | None = None) -> Signal:
         wire = Signal(self.fresh("t"), width, self.chance(0.5) if signed is None else signed)
@@ -105,9 +111,14 @@ class Module(random.Random):
         return wire
 
     def guarded(self, wire: Signal, raw: str, safe: str) -> Signal:
-        self.lines += [f"wire {wire.declaration()};",
-                       "`ifdef __ICARUS__", f"assign {wire.name} = {safe};",
-                       "`else", f"assign {wire.name} = {raw};", "`endif"]
+        self.lines += [
+            f"wire {wire.declaration()};",
+            "`ifdef __ICARUS__",
+            f"assign {wire.name} = {safe};",
+            "`else",
+            f"assign {wire.name} = {raw};",
+            "`endif",
+        ]
         return wire
 
     def pick(self, least: int = 1) -> Signal:
@@ -127,8 +138,9 @@ class Module(random.Random):
         return f"{width}'{'s' * signed}h{value & ones:x}"
 
     def part(self, signal: Signal, width: int) -> str:
-        low = self.choice((signal.low, signal.high - width + 1,
-                           self.randint(signal.low, signal.high - width + 1)))
+        low = self.choice(
+            (signal.low, signal.high - width + 1, self.randint(signal.low, signal.high - width + 1))
+        )
         high = low + width - 1
         if width == 1:
             return f"{signal.name}[{low}]"
@@ -173,11 +185,19 @@ class Module(random.Random):
         # Without the braces, Icarus 11 takes a full-range select of a signed vector as negative.
         low = f"{{{self.bits(self.randint(1, width.bit_length()))}}}"
         gap = self.choice((31, 32, 40, 64))
-        return self.choices((
-            str(self.randrange(width)), str(near), low, f"$signed({low})",
-            f"(32'd{near} - {self.bits(2)})", f"{{{self.bits(1)}, {gap}'d0, {low}}}",
-            f"{gap + 2}'h{(1 << gap) + self.randrange(3):x}", self.pick().name,
-        ), (8, 2, 8, 1, 2, 3, 0.5, 0.5))[0]
+        return self.choices(
+            (
+                str(self.randrange(width)),
+                str(near),
+                low,
+                f"$signed({low})",
+                f"(32'd{near} - {self.bits(2)})",
+                f"{{{self.bits(1)}, {gap}'d0, {low}}}",
+                f"{gap + 2}'h{(1 << gap) + self.randrange(3):x}",
+                self.pick().name,
+            ),
+            (8, 2, 8, 1, 2, 3, 0.5, 0.5),
+        )[0]
 
     def predicate(self, depth: int) -> str:
         kind = self.randrange(10)
@@ -218,28 +238,46 @@ class Module(random.Random):
         return result
 
     def operation(self, limit: int, depth: int) -> Expr:
-        kind = self.choices(("binary", "mux", "shift", "unary", "concat", "test", "select"),
-                            (9, 4, 4, 3, 3, 2 if limit > 1 else 15, 1))[0]
+        kind = self.choices(
+            ("binary", "mux", "shift", "unary", "concat", "test", "select"),
+            (9, 4, 4, 3, 3, 2 if limit > 1 else 15, 1),
+        )[0]
         if kind in ("binary", "mux"):
             a, b = self.pair(limit, depth)
             operators = ["+", "+", "-", "-", "&", "|", "^", "~^"] + ["*"] * (limit <= CHEAP_WIDTH)
-            text = (f"{self.condition(depth)} ? {a.text} : {b.text}" if kind == "mux"
-                    else f"{a.text} {self.choice(operators)} {b.text}")
+            text = (
+                f"{self.condition(depth)} ? {a.text} : {b.text}"
+                if kind == "mux"
+                else f"{a.text} {self.choice(operators)} {b.text}"
+            )
             return Expr(f"({text})", max(a.width, b.width))
         if kind == "shift":
             a, operator = self.operand(limit, depth), self.choice(("<<", ">>", "<<<", ">>>", ">>>"))
             return Expr(f"({a.text} {operator} {self.amount(a.width)})", a.width)
         if kind == "unary":
             a = self.expr(limit, depth)
-            form = self.choice(("(-{})", "(~{})", "(-{})", "(~{})", "(+{})", "$signed({})",
-                                "$signed({})", "$unsigned({})"))
+            form = self.choice(
+                (
+                    "(-{})",
+                    "(~{})",
+                    "(-{})",
+                    "(~{})",
+                    "(+{})",
+                    "$signed({})",
+                    "$signed({})",
+                    "$unsigned({})",
+                )
+            )
             return Expr(form.format(a.text), a.width)
         if kind == "concat" and limit > 1:
             parts = [self.expr(self.randint(1, limit - 1), depth)]
             while (room := limit - sum(p.width for p in parts)) and self.chance(1.2 / len(parts)):
                 width = self.width(room)
-                parts.append(Expr(self.constant(width), width) if self.chance(0.35)
-                             else self.expr(width, depth - 1))
+                parts.append(
+                    Expr(self.constant(width), width)
+                    if self.chance(0.35)
+                    else self.expr(width, depth - 1)
+                )
             self.shuffle(parts)
             text, width = ", ".join(p.text for p in parts), sum(p.width for p in parts)
             count = self.randint(1, limit // width)
@@ -260,8 +298,11 @@ class Module(random.Random):
     def corner(self, width: int, signed: bool | None = None) -> Signal:
         """A wire that takes corner values in some cycles and ordinary ones in the rest."""
         first, second = self.constant(width), self.constant(width)
-        return self.wire(f"{self.bits(1)} ? {self.bits(width)} : "
-                         f"{self.bits(1)} ? {first} : {second}", width, signed)
+        return self.wire(
+            f"{self.bits(1)} ? {self.bits(width)} : {self.bits(1)} ? {first} : {second}",
+            width,
+            signed,
+        )
 
     def index(self, low: int, high: int, signed: bool | None = None, wide: bool = True) -> Signal:
         """A wire that falls in the range often, but not always. `wide` allows over 32 bits."""
@@ -276,15 +317,19 @@ class Module(random.Random):
         # Icarus 11 keeps only 32 bits of an index, so it gets a small one, also out of range.
         far, near = self.bits(1), self.bits(size)
         gap = self.choice((10, 31 - size, 32, 64) if wide else (10, 31 - size))
-        return self.guarded(Signal(self.fresh("t"), size + gap + 1, signed),
-                            f"{{{far}, {gap}'d0, {near}}}", f"{far} ? 1000 : {near}")
+        return self.guarded(
+            Signal(self.fresh("t"), size + gap + 1, signed),
+            f"{{{far}, {gap}'d0, {near}}}",
+            f"{far} ? 1000 : {near}",
+        )
 
     # Combinational statements
 
     def assignment(self) -> None:
         wire = self.signal("w", elastic=not self.top)
-        self.lines.append(f"wire {wire.declaration()} = "
-                          f"{self.value(wire.width, self.randint(1, 3))};")
+        self.lines.append(
+            f"wire {wire.declaration()} = {self.value(wire.width, self.randint(1, 3))};"
+        )
         self.signals.append(wire)
 
     def corner_value(self) -> None:
@@ -330,14 +375,21 @@ class Module(random.Random):
             wire = self.index(source.low, source.high, True if source.low < 0 else None)
             index, size, gate = wire.name, max(32, wire.width + 2), ""
             number = index if wire.signed else f"$signed({{1'b0, {index}}})"
-        shift = (f"({source.high + (1 if up else width)}) - {number}" if source.ascending
-                 else f"{number} + ({(width if up else 1) - source.low})")
+        shift = (
+            f"({source.high + (1 if up else width)}) - {number}"
+            if source.ascending
+            else f"{number} + ({(width if up else 1) - source.low})"
+        )
         shift = self.wire(shift, size, True).name
         suffix = f" {'+' if up else '-'}: {width}" if width > 1 or self.chance(0.2) else ""
-        self.signals.append(self.guarded(
-            self.signal("g", width), f"{source.name}[{index}{suffix}]{gate}",
-            f"{shift} < 0 || {shift} > {source.width + width} ? 1'b0 : "
-            f"{{{source.name}, {width}'d0}} >> {shift}"))
+        self.signals.append(
+            self.guarded(
+                self.signal("g", width),
+                f"{source.name}[{index}{suffix}]{gate}",
+                f"{shift} < 0 || {shift} > {source.width + width} ? 1'b0 : "
+                f"{{{source.name}, {width}'d0}} >> {shift}",
+            )
+        )
 
     def store(self, target: Signal, operator: str) -> str:
         """A procedural assignment to all of the target, a fixed part or a variable part."""
@@ -358,6 +410,7 @@ class Module(random.Random):
 
     def branches(self, action: Callable[[], str], depth: int) -> list[str]:
         """A tree of if, case and casez with actions at its leaves."""
+
         def arm(head: str) -> list[str]:
             body = self.branches(action, depth - self.randint(1, 2))
             if len(body) == 1 and not body[0].startswith("if"):
@@ -371,9 +424,12 @@ class Module(random.Random):
         size, wild = self.randint(1, 4), self.chance(0.5)
         arms: list[str] = []
         for _ in range(self.randint(1, 4)):
-            labels = [f"{size}'b{''.join(self.choices('01?'[:2 + wild], k=size))}"
-                      if self.chance(0.9) else self.bits(size)
-                      for _ in range(self.choice((1, 1, 2)))]
+            labels = [
+                f"{size}'b{''.join(self.choices('01?'[: 2 + wild], k=size))}"
+                if self.chance(0.9)
+                else self.bits(size)
+                for _ in range(self.choice((1, 1, 2)))
+            ]
             arms += arm(f"{', '.join(labels)}:")
         arms += arm("default:") if self.chance(0.6) else []
         return [f"case{'z' * wild} ({self.bits(size)})", *indent(arms), "endcase"]
@@ -389,8 +445,10 @@ class Module(random.Random):
         body += self.branches(lambda: self.store(self.choice(targets), "="), 2)
         if self.chance(0.3):
             target, source = self.choice(targets), self.choice(targets)
-            body.append(f"if ({self.condition()}) {target.name} = {source.name} "
-                        f"{self.choice('+-^')} {self.value(target.width, 1)};")
+            body.append(
+                f"if ({self.condition()}) {target.name} = {source.name} "
+                f"{self.choice('+-^')} {self.value(target.width, 1)};"
+            )
         self.always("*", body)
         self.signals += targets
 
@@ -399,15 +457,26 @@ class Module(random.Random):
         target, size = self.signal("c"), self.randint(2, 4)
         labels = [f"{size}'d{label}" for label in range((1 << size) - self.randint(0, 2))]
         self.lines.append(f"reg {target.declaration()};")
-        self.always("*", [f"case ({self.part(self.inputs[0], size)})",
-                          *(f"  {label}: {target.name} = {self.constant(target.width)};"
-                            for label in [*labels, "default"]), "endcase"])
+        self.always(
+            "*",
+            [
+                f"case ({self.part(self.inputs[0], size)})",
+                *(
+                    f"  {label}: {target.name} = {self.constant(target.width)};"
+                    for label in [*labels, "default"]
+                ),
+                "endcase",
+            ],
+        )
         self.signals.append(target)
 
     def instance(self) -> None:
         child = self.choice(self.children)
-        overrides = (f".W({self.choice((0, 1, 7, 32))})", f".K({self.constant(self.width(40))})",
-                     f".P({self.constant(self.width(40))})")
+        overrides = (
+            f".W({self.choice((0, 1, 7, 32))})",
+            f".K({self.constant(self.width(40))})",
+            f".P({self.constant(self.width(40))})",
+        )
         parameters = ", ".join(o for o in overrides if self.chance(0.4))
         ports = [".clk(clk)", ".rst(rst)"]
         # Inputs 0 to 2 wake processes and reset registers: they come straight from inputs.
@@ -415,8 +484,11 @@ class Module(random.Random):
         # Other expressions are avoided: Yosys 0.23 aborts on a cast of a whole wire, and Icarus 11
         # extends casts, negations, muxes and full-range selects by the wrong sign.
         for port in child.inputs[3:]:
-            actuals = (self.constant(self.choice((port.width, self.width()))), self.pick().name,
-                       f"{{1'b0, {self.value(port.width, 1)}}}")
+            actuals = (
+                self.constant(self.choice((port.width, self.width()))),
+                self.pick().name,
+                f"{{1'b0, {self.value(port.width, 1)}}}",
+            )
             ports.append(f".{port.name}({self.choice(actuals)})")
         for port in child.outputs:
             if self.chance(0.3):
@@ -437,9 +509,12 @@ class Module(random.Random):
         self.lines.append(f"reg {reg.declaration()}{f' = {start}' * self.chance(0.5)};")
         self.signals.append(reg)
         if twin:  # The same logic, though not always the same initial value.
-            self.lines.append(self.lines[-1].replace(reg.name, twin) if self.chance(0.6) else
-                              f"reg {reg.declaration().replace(reg.name, twin)} = "
-                              f"{self.constant(reg.width)};")
+            self.lines.append(
+                self.lines[-1].replace(reg.name, twin)
+                if self.chance(0.6)
+                else f"reg {reg.declaration().replace(reg.name, twin)} = "
+                f"{self.constant(reg.width)};"
+            )
             self.signals.append(replace(reg, name=twin))
 
         def finish() -> None:
@@ -459,11 +534,16 @@ class Module(random.Random):
                 if self.chance(0.5):
                     event = f"({edge} or {'negedge' if low else 'posedge'} {source})"
                 value = self.choice((start, self.constant(reg.width)))
-                body = [f"if ({'!' * low}{source}) {reg.name} <= {value};",
-                        "else begin", *indent(body), "end"]
+                body = [
+                    f"if ({'!' * low}{source}) {reg.name} <= {value};",
+                    "else begin",
+                    *indent(body),
+                    "end",
+                ]
             self.always(event, body)
             if twin:
                 self.always(event, [re.sub(rf"\b{reg.name}\b", twin, line) for line in body])
+
         return finish
 
     def memory(self) -> Callable[[], None]:
@@ -474,8 +554,11 @@ class Module(random.Random):
         self.lines.append(f"reg {word.declaration()} {span};")
         if rom or self.chance(0.5):
             words = [a for a in range(first, last + 1) if a == first or self.chance(0.8)]
-            self.lines += ["initial begin", *(f"  {word.name}[{a}] = {self.constant(word.width)};"
-                                              for a in words), "end"]
+            self.lines += [
+                "initial begin",
+                *(f"  {word.name}[{a}] = {self.constant(word.width)};" for a in words),
+                "end",
+            ]
         addresses: list[str] = []
 
         def address(fixed: float = 0.15) -> str:
@@ -493,10 +576,14 @@ class Module(random.Random):
             if word.width < 2 or word.ascending or self.chance(0.5):
                 return f"{left} <= {self.value(word.width, 1)};"
             lane = max(self.choice((1, 8, 8, 13)), -(-word.width // 4))
-            lanes = [(low, min(low + lane - 1, word.high))
-                     for low in range(word.low, word.high + 1, lane)]
-            writes = (f"if ({self.bits(1)}) {left}{word.span(low, high)} <= "
-                      f"{self.bits(high - low + 1)};" for low, high in lanes)
+            lanes = [
+                (low, min(low + lane - 1, word.high))
+                for low in range(word.low, word.high + 1, lane)
+            ]
+            writes = (
+                f"if ({self.bits(1)}) {left}{word.span(low, high)} <= {self.bits(high - low + 1)};"
+                for low, high in lanes
+            )
             return f"begin {' '.join(writes)} end"
 
         def finish() -> None:
@@ -512,8 +599,9 @@ class Module(random.Random):
         for _ in range(self.randint(1, 3)):
             at, width = address(), self.choice((word.width, word.width, self.width()))
             raw = f"{word.name}[{at}]"
-            data = self.guarded(self.signal("g", width), raw,
-                                f"{at} < {first} || {at} > {last} ? 1'sb0 : {raw}")
+            data = self.guarded(
+                self.signal("g", width), raw, f"{at} < {first} || {at} > {last} ? 1'sb0 : {raw}"
+            )
             if self.chance(0.4):
                 reg = self.signal("r", width)
                 enable = f"if ({self.condition()}) " * self.chance(0.5)
@@ -568,14 +656,23 @@ class Module(random.Random):
     def observe(self, signal: Signal) -> None:
         width = self.width(signal.width) if self.chance(0.3) else 0
         output = self.signal("o", width or signal.width, signal.elastic)
-        self.lines.append(f"assign {output.name} = "
-                          f"{self.part(signal, width) if width else signal.name};")
+        self.lines.append(
+            f"assign {output.name} = {self.part(signal, width) if width else signal.name};"
+        )
         self.outputs.append(output)
 
     def build(self, statements: int) -> str:
         pending = [self.register() for _ in range(1 + statements // 6)]
-        kinds = (self.assignment, self.corner_value, self.arithmetic, self.selection, self.process,
-                 self.table, self.instance, lambda: pending.append(self.memory()))
+        kinds = (
+            self.assignment,
+            self.corner_value,
+            self.arithmetic,
+            self.selection,
+            self.process,
+            self.table,
+            self.instance,
+            lambda: pending.append(self.memory()),
+        )
         weights = (20, 3, 4, 3, 3, 0.5, 3 * bool(self.children), 2)
         for kind in self.choices(kinds, weights, k=statements):
             kind()
@@ -583,18 +680,24 @@ class Module(random.Random):
                 self.choice((self.gated_clock, self.divided_domain, self.inner_reset, self.latch))()
         for finish in pending:
             finish()
-        inner = self.signals[len(self.inputs):]
+        inner = self.signals[len(self.inputs) :]
         if self.top:
             observed = [s for s in inner if s.name not in self.used or self.chance(0.6)]
         else:
             observed = self.sample(inner, min(len(inner), self.randint(2, 4)))
         for signal in observed:
             self.observe(signal)
-        ports = ["input clk", "input rst", *(f"input {s.declaration()}" for s in self.inputs),
-                 *(f"output {s.declaration()}" for s in self.outputs)]
+        ports = [
+            "input clk",
+            "input rst",
+            *(f"input {s.declaration()}" for s in self.inputs),
+            *(f"output {s.declaration()}" for s in self.outputs),
+        ]
         ports += ["input clk2"] * self.domains
-        parameters = (f"#(parameter W = 0, parameter [7:0] K = {self.constant(8)}, "
-                      f"parameter P = {self.constant(6)}) ")
+        parameters = (
+            f"#(parameter W = 0, parameter [7:0] K = {self.constant(8)}, "
+            f"parameter P = {self.constant(6)}) "
+        )
         head = f"module {self.name} {'' if self.top else parameters}(\n  " + ",\n  ".join(ports)
         return "\n".join([head, ");", *indent(self.lines), "endmodule\n"])
 

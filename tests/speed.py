@@ -1,13 +1,15 @@
 #!/usr/bin/env python3
 """The benchmark behind docs/performance.md. It is not a test: run it on a quiet machine.
 
-    tests/speed.py [ROUNDS]
+    tests/speed.py [ROUNDS [PART...]]
 
 Times are of whole processes. The sides of a ratio take turns, so that both meet the same noise,
 and each ratio is the median over the rounds. Digests must be equal.
 """
 
 import json
+import os
+import random
 import shutil
 import statistics
 import sys
@@ -20,6 +22,7 @@ STIMULI = 1024
 HEADLINE = {"picorv32": 10_000, "vexriscv": 10_000, "gemm": 2000}
 OTHERS = {"rv32": 10_000, "serv": 10_000, "sha256": 10_000, "counter": 50_000}
 ARCHS = h.usable("cpu")
+os.environ.update(h.OPENCL)
 
 
 def timed(*args, **options):
@@ -99,6 +102,48 @@ def starts():
         row(backend, f"{statistics.median(cold):.1f}", f"{statistics.median(warm):.0f}")
 
 
-against_verilator()
-threads()
-starts()
+def opencl():
+    header("OpenCL on one core, over Verilator", "Design", "Cycles", "vector", "scalar")
+    sides = [
+        ("--backend", "verilator"),
+        *(("--backend", "opencl", "--arch", arch) for arch in ("vector", "scalar")),
+    ]
+    medians = []
+    for design, cycles in HEADLINE.items():
+        peer, *ours = take_turns(
+            (design, "--stimuli", STIMULI, "--cycles", cycles, "--threads", 1), sides
+        )
+        row(design, cycles, *(spread(ratios(peer, times)) for times in ours))
+        medians.append([statistics.median(ratios(peer, times)) for times in ours])
+    row(
+        "geometric mean",
+        "",
+        *(f"{statistics.geometric_mean(column):.2f}x" for column in zip(*medians)),
+    )
+
+
+def pipeline():
+    """The device has one core, and the host the other."""
+    header(
+        "sha256 from files", "Pipeline", "Run, s", "Host, s", "Device, s", "Overlap, s", "Speedup"
+    )
+    source, widths = random.Random(1), {"in_valid": 1, "in_word": 32, "in_last": 1, "out_ready": 1}
+    for k in range(STIMULI):
+        rows = (",".join(str(source.getrandbits(n)) for n in widths.values()) for _ in range(4000))
+        h.write(f"tables/{k}.csv", "\n".join((",".join(widths), *rows)))
+    work = ("sha256", "--vectors", "tables", "--backend", "opencl", "--threads", 1)
+    rounds = [
+        [h.record(*work, "--pipeline", mode) for mode in ("no", "yes")] for _ in range(ROUNDS)
+    ]
+    if len({record["digest"] for pair in rounds for record in pair}) != 1:
+        sys.exit("the pipeline changes the digest")
+    seconds = [[record["metrics"]["run_seconds"] for record in side] for side in zip(*rounds)]
+    for mode, side, own in zip(("no", "yes"), zip(*rounds), seconds):
+        keys = ("run_seconds", "host_busy_seconds", "device_busy_seconds", "overlap_seconds")
+        medians = (statistics.median(record["metrics"][key] for record in side) for key in keys)
+        row(mode, *(f"{x:.3f}" for x in medians), spread(ratios(seconds[0], own)))
+
+
+for part in (against_verilator, threads, starts, opencl, pipeline):
+    if part.__name__ in (sys.argv[2:] or [part.__name__]):
+        part()

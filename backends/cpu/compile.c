@@ -4,7 +4,6 @@
 #include "base/file.h"
 #include "base/process.h"
 #include "cpu/cpu.h"
-#include "rtl/pipeline.h"
 
 #define PRELUDES "backends/cpu/preludes/"
 #define FACTS_FILE "kernel" FACTS_SUFFIX
@@ -35,16 +34,13 @@ static void archive_facts(Archive *archive, const Compilation *c)
 
 static bool write_sources(const Compilation *c, const char *folder, Error *error)
 {
-    const Case *run = c->build->c;
     Netlist netlist;
-    bool ok = import_design(&run->design, &netlist, error) &&
-              compile(&(Pipeline){.error = error}, &netlist, run->design.clocking, &run->bench);
+    bool ok = compile_case(c->build->c, &netlist, error);
     if (ok) {
-        Plan plan = {.module = netlist.top};
-        schedule(c->arena, &plan);
-        lay_out(c->arena, &plan);
-
-        ok = write_text(c->arena, folder, "kernel.c", emit_kernel(&netlist.arena, &plan), error);
+        Plan plan = {.module = netlist.top,
+                     .weights = c->build->weights,
+                     .partition_cost = (uint32_t)c->build->c->settings->partition.value};
+        ok = write_text(c->arena, folder, "kernel.c", plan_kernel(c->arena, &plan), error);
         c->kernel->layout = plan.layout;
     }
     netlist_free(&netlist);
@@ -95,9 +91,7 @@ bool build_kernel(Arena *arena, Build *build, Kernel *kernel, Error *error)
     Compilation c = {arena, build, kernel, find_compiler(arena, error)};
     if (!c.compiler)
         return false;
-    Key key = build->c->design.key;
-    key_testbench(&key, &build->c->bench);
-    key_text(&key, kernel->target->name);
+    Key key = kernel_key(build);
     key_tool(&key, c.compiler);
 
     Archive archive;

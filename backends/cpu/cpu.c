@@ -32,7 +32,7 @@ static bool probe(Arena *arena, Devices *devices, Error *error)
         PUSH(arena, *devices,
              (Device){"host", t->name, t->description,
                       t->is_here && !t->is_here() ? "this processor lacks its instructions" : NULL,
-                      t->lanes, NULL});
+                      t->lanes, NULL, false});
     return find_compiler(arena, error);
 }
 
@@ -67,4 +67,5 @@ const Backend CPU = {.name = "cpu",
                      .build = build,
                      .run = run,
                      .release = release,
-                     .stepper = &CPU_STEPPER};
+                     .stepper = &CPU_STEPPER,
+                     .is_planned = true};

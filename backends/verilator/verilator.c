@@ -46,6 +46,43 @@ static bool translate(Arena *arena, const Design *design, const char *program, c
     return run_command(arena, &command, error);
 }
 
+/* The part of Verilator's library that every model needs takes longer to compile than a small
+ * design. */
+static const char *const RUNTIME[] = {"verilated.o", "verilated_threads.o"};
+
+typedef struct {
+    Arena *arena;
+    const Command *make;
+} Runtime;
+
+static bool copy_runtime(Arena *arena, const char *from, const char *to, Error *error)
+{
+    for (size_t i = 0; i < COUNT_OF(RUNTIME); i++)
+        if (!copy_file(path_in(arena, from, RUNTIME[i]), path_in(arena, to, RUNTIME[i]), error))
+            return false;
+    return true;
+}
+
+static bool fill_runtime(void *context, const char *folder, Error *error)
+{
+    const Runtime *r = context;
+    Command make = {.folder = r->make->folder};
+    add_strings(r->arena, &make.words, r->make->words);
+    add_strings(r->arena, &make.words, (Strings){(const char **)RUNTIME, COUNT_OF(RUNTIME), 0});
+    return run_command(r->arena, &make, error) &&
+           copy_runtime(r->arena, make.folder, folder, error);
+}
+
+static bool add_runtime(Arena *arena, Strings tools, const Command *make, Error *error)
+{
+    Key key = key_start();
+    for (uint32_t i = 0; i < tools.count; i++)
+        key_tool(&key, tools.at[i]);
+    const char *entry =
+        cache_entry(arena, "verilated", key, fill_runtime, &(Runtime){arena, make}, error);
+    return entry && copy_runtime(arena, entry, make->folder, error);
+}
+
 static bool compile(Arena *arena, const Build *build, const char *folder, Strings includes,
                     Error *error)
 {
@@ -75,7 +112,7 @@ static bool compile(Arena *arena, const Build *build, const char *folder, String
               format(arena, "-j%u", allowed_cores()), "CURDIR=.",
               "OBJCACHE=", "USER_CPPFLAGS=-I.. -include printf.h", "OPT_FAST=-O3 -march=native",
               "OPT_SLOW=-O0", "OPT_GLOBAL=-O2");
-    bool ok = run_command(arena, &make, error);
+    bool ok = add_runtime(arena, *tools, &make, error) && run_command(arena, &make, error);
     remove_tree(make.folder);
     return ok;
 }
@@ -90,7 +127,7 @@ static void write_call(Buffer *out, const char *notice, Strings values)
 static bool probe(Arena *arena, Devices *devices, Error *error)
 {
     PUSH(arena, *devices,
-         (Device){"host", NATIVE_ARCH, "Verilator, tuned, as a peer", NULL, 1, NULL});
+         (Device){"host", NATIVE_ARCH, "Verilator, tuned, as a peer", NULL, 1, NULL, false});
     return find_tools(arena, TOOLS, COUNT_OF(TOOLS), &(Strings){0}, error);
 }
 

@@ -115,7 +115,7 @@ static bool is_sound(Arena *arena, const char *entry)
            equal(buffer_text(&seal), seal_of(arena, entry));
 }
 
-static const char *cache_folder(Arena *arena, const char *kind, Error *error)
+const char *cache_folder(Arena *arena, const char *kind, Error *error)
 {
     const char *root = getenv("CYCLEBENCH_CACHE"), *xdg = getenv("XDG_CACHE_HOME");
     const char *home = getenv("HOME");

@@ -21,6 +21,9 @@ void key_file(Key *key, const char *path);
 void key_tool(Key *key, const char *path);
 const char *key_hex(Arena *arena, Key key);
 
+/* The folder for entries of a kind, which is made if need be, or NULL. */
+const char *cache_folder(Arena *arena, const char *kind, Error *error);
+
 /* Writes an entry's files into the empty `folder`, which is renamed afterwards. */
 typedef bool CacheFill(void *context, const char *folder, Error *error);
 

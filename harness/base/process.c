@@ -13,7 +13,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
-#include <sys/resource.h>
+
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -123,8 +123,7 @@ bool run_command(Arena *arena, Command *command, Error *error)
         if (errno != EINTR)
             return unavailable(error, "lost %s: %s", program, strerror(errno));
 
-    children.cpu_seconds += (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
-                            1e-6 * (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec);
+    children.cpu_seconds += usage_seconds(&usage);
     children.largest_child_bytes =
         MAX(children.largest_child_bytes, (uint64_t)usage.ru_maxrss << 10);
     command->status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
@@ -214,6 +213,12 @@ static double seconds_on(clockid_t clock)
     struct timespec now;
     clock_gettime(clock, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+double usage_seconds(const struct rusage *usage)
+{
+    return (double)(usage->ru_utime.tv_sec + usage->ru_stime.tv_sec) +
+           1e-6 * (double)(usage->ru_utime.tv_usec + usage->ru_stime.tv_usec);
 }
 
 ThreadUsage thread_usage(void)

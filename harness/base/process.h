@@ -4,6 +4,8 @@
 
 #include "base/error.h"
 
+#include <sys/resource.h>
+
 typedef struct {
     Strings words;      /* the program's path, then its arguments */
     const char *folder; /* where it runs, or NULL for here */
@@ -47,6 +49,7 @@ typedef struct {
     uint64_t largest_child_bytes; /* since the last call */
 } ThreadUsage;
 ThreadUsage thread_usage(void);
+double usage_seconds(const struct rusage *usage);
 
 /* Monotonic time. */
 double now_seconds(void);

@@ -18,6 +18,8 @@ static bool copy_build(Arena *arena, const Build *build, const char *out, Error 
             return false;
         puts(to);
     }
+    if (build->notes)
+        puts(build->notes);
     return true;
 }
 

@@ -26,7 +26,9 @@ static void add_row(Checker *k, const Build *build, const Measurement *m, bool a
               format(arena, "%u", m->threads),
               build->was_cached ? "cached" : format(arena, "%.2f", build->seconds),
               format(arena, "%.3f", m->seconds), rate_text(arena, stimulus_cycles_per_second(m)),
-              agrees ? format(arena, "%.3gx", k->baseline.measurement.seconds / m->seconds) : "-",
+              agrees && !build->device.is_emulated && !k->baseline.build->device.is_emulated
+                  ? format(arena, "%.3gx", k->baseline.measurement.seconds / m->seconds)
+                  : "-",
               digest_text(arena, m->digest));
 }
 
@@ -49,6 +51,8 @@ static const char *replay_command(const Checker *k, const Build *build, const Co
     append(&line, " --backend %s", build->backend->name);
     if (!equal(build->device.arch, NATIVE_ARCH))
         append(&line, " --arch %s", build->device.arch);
+    if (build->backend->has_devices)
+        append(&line, " --device %s", build->device.name);
     append(&line, " --first %" PRIu64 " --stimuli %" PRIu64 " --cycles %" PRIu64,
            found->replay_first, found->stimulus - found->replay_first + 1,
            found->signal ? found->cycle + 1 : k->c->job.cycles);
@@ -122,13 +126,33 @@ static void check_device(Checker *k, const Backend *backend, Device device, bool
     fflush(stdout);
 }
 
-/* --device and --arch choose among the devices of the backends that offer a choice. */
+static bool arch_is_elsewhere(Arena *arena, const Settings *settings, const Backend *besides)
+{
+    for (const Backend *const *backend = BACKENDS; *backend; backend++) {
+        Devices found;
+        if (*backend != besides &&
+            find_devices(arena, *backend, NULL, settings->arch, &found, &(Error){0}) &&
+            !equal(found.at->name, "-"))
+            return true;
+    }
+    return false;
+}
+
+/* --device and --arch choose among the devices of the backends that have what they name. */
 static bool devices_of(Arena *arena, const Settings *settings, const Backend *backend,
                        Devices *devices, Error *error)
 {
-    return find_devices(arena, backend, NULL, NULL, devices, error) &&
-           (devices->count == 1 ||
-            find_devices(arena, backend, settings->device, settings->arch, devices, error));
+    const char *device = backend->has_devices ? settings->device : NULL;
+    if (!find_devices(arena, backend, device, NULL, devices, error))
+        return false;
+    if (!settings->arch || equal(devices->at->arch, NATIVE_ARCH))
+        return true;
+    Devices chosen;
+    if (find_devices(arena, backend, device, settings->arch, &chosen, error) &&
+        !equal(chosen.at->name, "-"))
+        return *devices = chosen, true;
+    return arch_is_elsewhere(arena, settings, backend) ||
+           find_devices(arena, backend, device, settings->arch, devices, error);
 }
 
 static bool check_backend(Checker *k, const Backend *backend, Error *error)

@@ -15,8 +15,8 @@ typedef struct {
     bool (*run)(Arena *arena, const Arguments *arguments, Error *error);
 } Subcommand;
 
-extern const Subcommand RUN_COMMAND, CHECK_COMMAND, BUILD_COMMAND, BENCH_COMMAND, COMPARE_COMMAND,
-    REPORT_COMMAND, EXPORT_COMMAND, IMPORT_COMMAND, LIST_COMMAND, DEVICES_COMMAND;
+extern const Subcommand RUN_COMMAND, CHECK_COMMAND, BUILD_COMMAND, TUNE_COMMAND, BENCH_COMMAND,
+    COMPARE_COMMAND, REPORT_COMMAND, EXPORT_COMMAND, IMPORT_COMMAND, LIST_COMMAND, DEVICES_COMMAND;
 
 /* common.c */
 /* As "cpu (avx2)". */

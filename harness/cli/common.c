@@ -3,8 +3,11 @@
 
 const char *build_label(Arena *arena, const Backend *backend, Device device)
 {
-    return equal(device.arch, NATIVE_ARCH) ? backend->name
-                                           : format(arena, "%s (%s)", backend->name, device.arch);
+    if (equal(device.arch, NATIVE_ARCH) || equal(device.name, "-"))
+        return backend->name;
+    bool is_first = !backend->has_devices || equal(device.name, "0");
+    return format(arena, "%s%s%s (%s%s)", backend->name, is_first ? "" : " ",
+                  is_first ? "" : device.name, device.arch, device.is_emulated ? ", emulated" : "");
 }
 
 const char *failure_count(Arena *arena, const Measurement *m)

@@ -91,7 +91,7 @@ static const char *find_obstacle(Comparer *c, const Pairing *p)
                    ? "DIGEST CHANGED, and so did the design's or workload's files"
                    : "DIGEST CHANGED";
     }
-    uint32_t machine = changed & (MACHINE_FACETS | FACET(F_BASIS));
+    uint32_t machine = changed & (MACHINE_FACETS | FACET(F_HARDWARE) | FACET(F_BASIS));
     return machine || changed & CASE_FACETS
                ? difference_text(c->arena, p->old, p->new,
                                  machine ? machine : changed & CASE_FACETS)

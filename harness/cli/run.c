@@ -27,12 +27,15 @@ static void print_summary(Arena *arena, FILE *file, const Build *build, const Me
     ADD_WORDS(arena, &cells, "backend",
               format(arena, "%s, %s", build_label(arena, build->backend, build->device),
                      plural(arena, m->threads, "thread", "threads")));
+    if (build->mode)
+        ADD_WORDS(arena, &cells, "device",
+                  format(arena, "%s; %s", build->device.description, build->mode));
     ADD_WORDS(arena, &cells, "build",
               format(arena, "%.3f s%s", c->frontend_seconds + build->seconds,
                      c->design.was_cached && build->was_cached ? " (cached)" : ""));
     ADD_WORDS(arena, &cells, "run",
-              format(arena, "%.3f s, %s stimulus-cycles/s (measured)", m->seconds,
-                     rate_text(arena, stimulus_cycles_per_second(m))));
+              format(arena, "%.3f s, %s stimulus-cycles/s (%s)", m->seconds,
+                     rate_text(arena, stimulus_cycles_per_second(m)), basis_of_build(build)));
     ADD_WORDS(arena, &cells, "digest", digest_text(arena, m->digest));
     print_table(file, "", "ll", cells);
 }

@@ -129,11 +129,11 @@ static void put_cell(Arena *arena, Json *record, const char *column, const char 
                                                     : json_put(arena, record, key, JSON_MAP, NULL);
     }
     /* A spreadsheet writes flags in capitals, and drops the apostrophe from a name like 2026. */
-    cell = equal(cell, "TRUE") && ends_with(column, ".cached")    ? "true"
-           : equal(cell, "FALSE") && ends_with(column, ".cached") ? "false"
-                                                                  : cell;
+    if (equal(column, "backend.cached") || equal(column, "backend.tuned"))
+        cell = equal(cell, "TRUE") ? "true" : equal(cell, "FALSE") ? "false" : cell;
     bool is_name = equal(column, "label") || ends_with(column, ".name") ||
-                   ends_with(column, "hash") || equal(column, "bench.run");
+                   ends_with(column, "hash") || equal(column, "bench.run") ||
+                   equal(column, "backend.device");
     const Json *value =
         *cell == '\'' || (is_name && *cell != '"') || !strchr("-0123456789\"[{tfn", *cell)
             ? NULL

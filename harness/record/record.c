@@ -15,6 +15,16 @@ const char *digest_text(Arena *arena, uint64_t digest)
     return format(arena, "0x%016" PRIx64, digest);
 }
 
+const char *basis_of_build(const Build *build)
+{
+    return build->device.is_emulated ? "emulated" : "measured";
+}
+
+static double if_any(double amount)
+{
+    return amount > 0 ? amount : NAN;
+}
+
 static void put_bindings(Arena *arena, Json *parent, const char *key, Bindings bindings)
 {
     Json *map = json_put(arena, parent, key, JSON_MAP, NULL);
@@ -85,10 +95,15 @@ static void put_backend(Arena *arena, Json *map, const Build *build, const Measu
     json_put_count(arena, map, "lanes", build->device.lanes);
     json_put_count(arena, map, "threads", m->threads);
     json_put_text(arena, map, "tool", build->tool);
+    json_put_text(arena, map, "description",
+                  build->backend->has_devices ? build->device.description : NULL);
     json_put_text(arena, map, "driver", build->device.driver);
+    json_put_text(arena, map, "mode", build->mode);
+    if (build->weights)
+        json_put(arena, map, "tuned", JSON_FLAG, "true");
     json_put(arena, map, "cached", JSON_FLAG, build->was_cached ? "true" : "false");
     Json *busy = json_put(arena, map, "thread_busy_seconds", JSON_LIST, NULL);
-    for (uint32_t i = 0; i < m->threads; i++)
+    for (uint32_t i = 0; i < m->busy.thread_count; i++)
         json_put_real(arena, busy, NULL, m->busy.threads[i]);
 }
 
@@ -114,7 +129,7 @@ static void put_metrics(Arena *arena, Json *map, const Build *build, const Measu
                   build->backend->is_peer ? NAN : entry_seconds(arena, c->design.entry));
     json_put_real(arena, map, "cold_compile_seconds",
                   build->folder ? entry_seconds(arena, build->folder) : build->seconds);
-    json_put_real(arena, map, "transfer_seconds", m->busy.transfers > 0 ? m->busy.transfers : NAN);
+    json_put_real(arena, map, "transfer_seconds", if_any(m->busy.transfers));
     json_put_real(arena, map, "run_seconds", m->seconds);
     json_put_count(arena, map, "stimulus_cycles", m->cycles);
     json_put_real(arena, map, "stimulus_cycles_per_second", stimulus_cycles_per_second(m));
@@ -128,13 +143,15 @@ static void put_metrics(Arena *arena, Json *map, const Build *build, const Measu
         stat(format(arena, "%s/%s", build->folder, build->code_file), &code) == 0)
         json_put_count(arena, map, "code_bytes", (uint64_t)code.st_size);
     json_put_count(arena, map, "peak_memory_bytes", m->peak_memory_bytes);
-    double busy = 0;
-    for (uint32_t i = 0; i < m->threads; i++)
-        busy += m->busy.threads[i];
+    double busy = m->usage.cpu_seconds;
     json_put_real(arena, map, "cpu_seconds", busy);
     json_put_real(arena, map, "cpu_utilization_percent",
                   MIN(100, 100 * busy / m->threads / m->seconds));
-    json_put_real(arena, map, "device_busy_seconds", m->busy.device > 0 ? m->busy.device : NAN);
+    json_put_real(arena, map, "device_busy_seconds", if_any(m->busy.device));
+    json_put_real(arena, map, "host_busy_seconds", if_any(m->busy.host));
+    json_put_real(arena, map, "overlap_seconds", m->busy.host > 0 ? m->busy.overlap : NAN);
+    json_put_real(arena, map, "device_utilization_percent", if_any(100 * m->busy.device_share));
+    json_put_real(arena, map, "device_energy_joules", if_any(m->busy.device_joules));
     for (size_t i = 0; i < COUNTERS; i++)
         json_put_real(arena, map, COUNTER_NAMES[i], m->usage.counts[i]);
     json_put_real(arena, map, "energy_joules", m->usage.energy_joules);
@@ -156,7 +173,7 @@ Json *make_record(Arena *arena, const Build *build, const Measurement *m)
     put_backend(arena, json_put(arena, record, "backend", JSON_MAP, NULL), build, m);
     json_put(arena, record, "machine", JSON_MAP, NULL)->items = machine_record(arena)->items;
     json_put_text(arena, record, "digest", digest_text(arena, m->digest));
-    json_put_text(arena, record, "basis", "measured");
+    json_put_text(arena, record, "basis", basis_of_build(build));
     put_metrics(arena, json_put(arena, record, "metrics", JSON_MAP, NULL), build, m);
     return record;
 }

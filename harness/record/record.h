@@ -8,6 +8,7 @@
 enum { RECORD_SCHEMA = 1 };
 
 const char *digest_text(Arena *arena, uint64_t digest);
+const char *basis_of_build(const Build *build);
 Json *make_record(Arena *arena, const Build *build, const Measurement *m);
 /* This machine, as this thread sees it. */
 Json *machine_record(Arena *arena);

@@ -6,38 +6,37 @@
 #include <string.h>
 
 static const char *const FACET_PATHS[FACETS] = {
-    "design.name",     "design.parameters", "design.defines",
-    "design.clocks",   "workload.name",     "workload.inputs",
-    "workload.until",  "workload.seed",     "workload.first",
-    "workload.cycles", "workload.stimuli",  "backend.name",
-    "backend.device",  "backend.arch",      "backend.threads",
-    "design.hash",     "workload.hash",     "digest",
-    "basis",           "machine.processor", "machine.cores",
-    "label",           "bench.run",
-};
-const char *const FACET_NAMES[FACETS] = {
-    "design",
-    "parameters",
-    "macros",
-    "clocks",
-    "workload",
-    "inputs",
-    "until",
-    "seed",
-    "first",
-    "cycles",
-    "stimuli",
-    "backend",
-    "device",
-    "arch",
-    "threads",
-    "sources",
-    "vectors or images",
+    "design.name",
+    "design.parameters",
+    "design.defines",
+    "design.clocks",
+    "workload.name",
+    "workload.inputs",
+    "workload.until",
+    "workload.seed",
+    "workload.first",
+    "workload.cycles",
+    "workload.stimuli",
+    "backend.name",
+    "backend.device",
+    "backend.arch",
+    "backend.mode",
+    "backend.threads",
+    "design.hash",
+    "workload.hash",
     "digest",
     "basis",
-    "processor",
-    "cores",
+    "machine.processor",
+    "machine.cores",
+    "backend.description",
     "label",
+    "bench.run",
+};
+const char *const FACET_NAMES[FACETS] = {
+    "design", "parameters", "macros",    "clocks",  "workload", "inputs",
+    "until",  "seed",       "first",     "cycles",  "stimuli",  "backend",
+    "device", "arch",       "mode",      "threads", "sources",  "vectors or images",
+    "digest", "basis",      "processor", "cores",   "hardware", "label",
     "run",
 };
 static const char *const METRIC_PATHS[M_BALANCE] = {
@@ -209,9 +208,11 @@ uint32_t differences(const Series *a, const Series *b, uint32_t facets)
 uint32_t varying_facets(Arena *arena, SeriesList list)
 {
     static const uint32_t WITHIN[][2] = {
-        {FACET(F_DESIGN), (CASE_FACETS & ~FACET(F_INPUTS) & ~FACET(F_DEVICE) & ~FACET(F_ARCH))},
+        {FACET(F_DESIGN),
+         (CASE_FACETS & ~FACET(F_INPUTS) & ~FACET(F_DEVICE) & ~FACET(F_ARCH) & ~FACET(F_MODE))},
         {FACET(F_DESIGN) | FACET(F_WORKLOAD), FACET(F_INPUTS)},
-        {WORK_FACETS | FACET(F_BACKEND) | FACET(F_LABEL), FACET(F_DEVICE) | FACET(F_ARCH)},
+        {WORK_FACETS | FACET(F_BACKEND) | FACET(F_LABEL),
+         FACET(F_DEVICE) | FACET(F_ARCH) | FACET(F_MODE)},
         {0, FACET(F_LABEL)},
     };
     uint32_t found = FACET(F_DESIGN) | FACET(F_BACKEND);

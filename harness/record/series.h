@@ -22,6 +22,7 @@ typedef enum {
     F_BACKEND,
     F_DEVICE,
     F_ARCH,
+    F_MODE,
     F_THREADS,
     F_SOURCES,
     F_FILES,
@@ -29,6 +30,7 @@ typedef enum {
     F_BASIS,
     F_PROCESSOR,
     F_CORES,
+    F_HARDWARE,
     F_LABEL,
     F_RUN,
     FACETS

@@ -20,8 +20,8 @@ static const char *complaint(Arena *arena, const Command *command)
         const char *line = lines.at[i];
         bool is_summary = after(line, "design ") || after(line, "workload ") ||
                           after(line, "finished ") || after(line, "backend ") ||
-                          after(line, "build ") || after(line, "run ") || after(line, "digest ") ||
-                          after(line, "Fetching ");
+                          after(line, "device ") || after(line, "build ") || after(line, "run ") ||
+                          after(line, "digest ") || after(line, "Fetching ");
         if (!is_summary && !strstr(line, ": warning: "))
             PUSH(arena, kept, after(line, "cyclebench: ") ? after(line, "cyclebench: ") : line);
     }

@@ -185,16 +185,16 @@ bool view_machines(Arena *arena, const Subject *subject, View *view, Error *erro
     *view = (View){.name = "machines",
                    .title = "Machines and tools",
                    .text = "Where and with what each label's results were taken."};
-    start_sheet(arena, view, "lllrlllll",
-                "label|date|processor|cores|system|cyclebench|backend|tool|basis");
-    SeriesList list =
-        latest_series(arena, subject->all, NULL,
-                      FACET(F_LABEL) | MACHINE_FACETS | FACET(F_BACKEND) | FACET(F_BASIS));
+    start_sheet(arena, view, "lllrllllll",
+                "label|date|processor|cores|system|cyclebench|backend|device|tool|basis");
+    SeriesList list = latest_series(arena, subject->all, NULL,
+                                    FACET(F_LABEL) | MACHINE_FACETS | FACET(F_BACKEND) |
+                                        FACET(F_HARDWARE) | FACET(F_BASIS));
     for (uint32_t i = 0; i < list.count; i++) {
         const Series *s = list.at[i];
         ADD_WORDS(arena, &view->sheet.cells, s->facets[F_LABEL], s->date, s->facets[F_PROCESSOR],
-                  s->facets[F_CORES], s->system, s->version, s->facets[F_BACKEND], s->tool,
-                  s->facets[F_BASIS]);
+                  s->facets[F_CORES], s->system, s->version, s->facets[F_BACKEND],
+                  s->facets[F_HARDWARE], s->tool, s->facets[F_BASIS]);
     }
     return true;
 }

@@ -109,8 +109,12 @@ static void emit_node(Emitter *e, Ref ref)
         emit_store(e, e->plan->saved[ref], ref);
 }
 
-const char *emit_kernel(Arena *arena, const Plan *plan)
+const char *plan_kernel(Arena *arena, Plan *plan)
 {
+    schedule(arena, plan);
+    lay_out(arena, plan);
+    if (plan->is_graph)
+        find_needs(arena, plan);
     const Graph *graph = &plan->module->graph;
     Emitter e = {{.arena = arena},
                  plan,

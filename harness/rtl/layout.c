@@ -1,5 +1,6 @@
 /* Gives state and the values that cross partitions their places. Places go out in the order of
- * first use, so that a cycle walks through memory, and temporary ones are reused. */
+ * first use, so that a cycle walks through memory, and temporary ones are reused, unless that would
+ * tie the tasks of a graph together. */
 #include "rtl/plan.h"
 
 typedef struct {
@@ -31,6 +32,7 @@ static uint32_t register_slot(Allocator *a, uint32_t index, bool is_bit)
     uint32_t *slot = &a->of_register[index];
     if (*slot == NO_SLOT) {
         *slot = reg->handle ? handle_slot(layout, reg->handle) : new_slot(layout, is_bit);
+        PUSH(a->plan_arena, a->plan->of_registers[is_bit], *slot);
         if (reg->init[0])
             PUSH(a->plan_arena, *(is_bit ? &layout->bit_starts : &layout->word_starts),
                  (Start){*slot, reg->init[0]});
@@ -71,7 +73,7 @@ static void place_values(Allocator *a)
         for (uint32_t j = 0; j < node->count; j++) {
             Ref arg = node->arg[j];
             give_home(a, arg);
-            if (last_use[arg] == i && plan->saved[arg] != NO_SLOT) {
+            if (last_use[arg] == i && plan->saved[arg] != NO_SLOT && !plan->is_graph) {
                 PUSH(&a->arena, a->free[a->nodes[arg].width == 1], plan->saved[arg]);
                 last_use[arg] = 0;
             }
@@ -149,6 +151,8 @@ void archive_layout(Archive *archive, Layout *layout)
     ARCHIVE_LIST(archive, layout->first_rows);
     ARCHIVE(archive, layout->partitions);
     ARCHIVE(archive, layout->operations);
+    ARCHIVE_LIST(archive, layout->needs);
+    ARCHIVE_LIST(archive, layout->first_need);
     ARCHIVE_LIST(archive, layout->word_starts);
     ARCHIVE_LIST(archive, layout->bit_starts);
     ARCHIVE_LIST(archive, layout->row_starts);

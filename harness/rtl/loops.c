@@ -1,18 +1,20 @@
 /* Takes apart loops that exist only between different bits of a word, such as a carry chain written
  * as one assignment, or a bus that leaves a module and comes back in another field. Each node on a
  * loop that works bit by bit becomes a node for each bit; the slice rules later rejoin what they
- * can. Whatever loop is left after that is real. */
+ * can. Constants are folded on the way, since a mask or a tied select can cut a loop. Whatever loop
+ * is left after that is real. */
 #include "rtl/passes.h"
 
 typedef struct {
     Builder b;
     const Node *nodes;
-    Ref *whole; /* by old node: a wire */
+    Ref *whole; /* by old node: a wire if it is on a loop, else its copy */
     Ref **bits; /* by old node: a wire for each bit, if it is taken apart */
 } Splitter;
 
-/* Tarjan's algorithm, with a stack of its own. */
-static bool *find_loops(Arena *arena, const Graph *graph)
+/* Tarjan's algorithm, with a stack of its own. The nodes on no loop go to `others`, each after its
+ * operands. */
+static bool *find_loops(Arena *arena, const Graph *graph, Numbers *others)
 {
     uint32_t count = graph->nodes.count, visits = 0;
     uint32_t *order = NEW(arena, uint32_t, count), *low = NEW(arena, uint32_t, count),
@@ -36,7 +38,12 @@ static bool *find_loops(Arena *arena, const Graph *graph)
                 low[ref] = closed[arg] ? low[ref] : MIN(low[ref], low[arg]);
             } else {
                 path.count--;
-                bool is_alone = open.count && open.at[open.count - 1] == ref;
+                bool is_alone =
+                    low[ref] == order[ref] && open.count && open.at[open.count - 1] == ref;
+                for (uint32_t i = 0; i < node->count; i++)
+                    is_alone &= node->arg[i] != ref;
+                if (is_alone)
+                    PUSH(arena, *others, ref);
                 for (Ref member = NONE; low[ref] == order[ref] && member != ref && open.count;) {
                     member = open.at[--open.count];
                     closed[member] = true, on_loop[member] = !is_alone;
@@ -50,7 +57,7 @@ static bool *find_loops(Arena *arena, const Graph *graph)
 static bool can_split(const Splitter *s, const Node *node)
 {
     if (OPS[node->op].shape == SHAPE_SHIFT)
-        return s->nodes[node->arg[1]].op == OP_CONST;
+        return match(&s->b, s->whole[node->arg[1]], OP_CONST);
     return op_is(node->op, IS_BITWISE) || node->op == OP_WIRE || node->op == OP_SLICE ||
            node->op == OP_CONCAT || node->op == OP_SEXT || node->op == OP_ADD || node->op == OP_SUB;
 }
@@ -62,7 +69,7 @@ static Ref bit_of(Splitter *s, Ref old, uint32_t i)
 
 static Ref shifted_bit(Splitter *s, const Node *node, uint32_t i)
 {
-    const Node *amount = &s->nodes[node->arg[1]];
+    const Node *amount = at(&s->b, s->whole[node->arg[1]]);
     uint32_t distance = bits_at_most(amount->bits, amount->width, node->width);
     if (node->op == OP_SHL)
         return i >= distance ? bit_of(s, node->arg[0], i - distance) : number(&s->b, 1, 0);
@@ -109,33 +116,44 @@ static void split_node(Splitter *s, const Node *node, const Ref *bits)
     }
 }
 
+static Ref copy_of(Splitter *s, Ref old)
+{
+    Node node = renamed(&s->b, &s->nodes[old], s->whole);
+    return node.op == OP_WIRE ? node.arg[0] : build(&s->b, node);
+}
+
 void split_loops(Module *module)
 {
+    static Rule *const RULES[] = {fold_rule, NULL};
     const Graph *old = &module->graph;
-    Splitter s = {.b = build_start(module, NULL), .nodes = old->nodes.at};
+    Splitter s = {.b = build_start(module, RULES), .nodes = old->nodes.at};
     Builder *b = &s.b;
-    const bool *on_loop = find_loops(&b->scratch, old);
+    Numbers others = {0};
+    const bool *on_loop = find_loops(&b->scratch, old, &others);
     s.whole = NEW(&b->scratch, Ref, old->nodes.count);
     s.bits = NEW(&b->scratch, Ref *, old->nodes.count);
     EACH_NODE (ref, old) {
+        b->where = s.nodes[ref].where;
+        if (on_loop[ref])
+            s.whole[ref] = wire(b, s.nodes[ref].width);
+    }
+    for (uint32_t i = 0; i < others.count; i++)
+        s.whole[others.at[i]] = copy_of(&s, others.at[i]);
+    EACH_NODE (ref, old) {
         const Node *node = &s.nodes[ref];
         b->where = node->where;
-        if (node->width)
-            s.whole[ref] = wire(b, node->width);
         if (on_loop[ref] && can_split(&s, node))
             s.bits[ref] = NEW(&b->scratch, Ref, node->width);
         for (uint32_t i = 0; s.bits[ref] && i < node->width; i++)
             s.bits[ref][i] = wire(b, 1);
     }
     EACH_NODE (ref, old) {
-        Node node = renamed(b, &s.nodes[ref], s.whole);
+        b->where = s.nodes[ref].where;
         if (s.bits[ref])
             split_node(&s, &s.nodes[ref], s.bits[ref]);
-        Ref value = s.bits[ref]          ? concat(b, s.bits[ref], node.width)
-                    : node.op == OP_WIRE ? node.arg[0]
-                                         : build(b, node);
-        if (node.width)
-            drive(b, s.whole[ref], value);
+        if (on_loop[ref])
+            drive(b, s.whole[ref],
+                  s.bits[ref] ? concat(b, s.bits[ref], s.nodes[ref].width) : copy_of(&s, ref));
     }
     build_finish(b);
 }

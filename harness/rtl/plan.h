@@ -24,6 +24,7 @@ typedef struct {
     Starts word_starts, bit_starts, row_starts;
     LIST(Word) table; /* constants and read-only memories, the same for all lanes */
     uint32_t partitions, operations;
+    Numbers needs, first_need; /* of a graph; see needs_of() */
 } Layout;
 
 static inline uint32_t handle_slot(const Layout *layout, uint32_t handle)
@@ -31,27 +32,48 @@ static inline uint32_t handle_slot(const Layout *layout, uint32_t handle)
     return layout->first_handle + handle - 1;
 }
 
+/* The partitions that one must wait for. For the count of partitions: those that end a cycle. */
+static inline Numbers needs_of(const Layout *layout, uint32_t partition)
+{
+    const uint32_t *first = &layout->first_need.at[partition];
+    return (Numbers){layout->needs.at + first[0], first[1] - first[0], 0};
+}
+
 void archive_layout(Archive *archive, Layout *layout);
 
 enum { NO_SLOT = INT32_MAX };
 
+/* What each operation adds to the size of a partition, in parts of the table's costs. */
+enum { WEIGHT_SCALE = 8, HEAVIEST_WEIGHT = 1 << 16 };
+typedef struct {
+    uint32_t of[OP_COUNT];
+} Weights;
+Weights usual_weights(void);
+
 typedef struct {
     const Module *module;
+    const Weights *weights;  /* NULL for the usual */
+    uint32_t partition_cost; /* at which one is full; 0 for the usual */
+    bool is_graph;           /* partitions may run in any order that their needs allow */
+
+    /* Results. */
     /* Partition p is order[starts[p]] up to order[starts[p + 1]]. Constants and inputs are not in
      * the order, and a register is only where it must be saved from its own update: each is
      * loaded where it is used. */
     Numbers order, starts;
     Layout layout;
-    uint32_t *home;      /* by node: a constant's place in the table, else its word or bit */
-    uint32_t *saved;     /* by node: the word or bit that carries it to later partitions */
-    uint32_t *first_row; /* by memory: among the rows, or in the table */
-    bool *is_written;    /* by memory */
+    uint32_t *home;          /* by node: a constant's place in the table, else its word or bit */
+    uint32_t *saved;         /* by node: the word or bit that carries it to later partitions */
+    uint32_t *first_row;     /* by memory: among the rows, or in the table */
+    bool *is_written;        /* by memory */
+    Numbers of_registers[2]; /* the words and the bits that last from cycle to cycle */
 } Plan;
 
-/* schedule.c fills in the order and the starts; layout.c does the rest. */
+/* schedule.c fills in the order and the starts; depend.c the needs, and layout.c the rest. */
 void schedule(Arena *arena, Plan *plan);
 void lay_out(Arena *arena, Plan *plan);
-/* emit.c */
-const char *emit_kernel(Arena *arena, const Plan *plan);
+void find_needs(Arena *arena, Plan *plan);
+/* emit.c: calls those, and gives the text. */
+const char *plan_kernel(Arena *arena, Plan *plan);
 
 #endif

@@ -90,16 +90,28 @@ static void place_write(Scheduler *s, Ref write)
     place_cone(s, write);
 }
 
+Weights usual_weights(void)
+{
+    Weights weights;
+    for (Op op = 0; op < OP_COUNT; op++)
+        weights.of[op] = WEIGHT_SCALE * OPS[op].cost;
+    return weights;
+}
+
 static void cut(Scheduler *s)
 {
     Plan *plan = s->plan;
-    for (uint32_t i = 0, cost = PARTITION_COST; i < plan->order.count; i++) {
+    Weights weights = plan->weights ? *plan->weights : usual_weights();
+    uint64_t full = (uint64_t)WEIGHT_SCALE *
+                    (plan->partition_cost ? plan->partition_cost : PARTITION_COST),
+             cost = full;
+    for (uint32_t i = 0; i < plan->order.count; i++) {
         /* A register that is saved stays with the update that follows it. */
-        if (cost >= PARTITION_COST && !(i && s->nodes[plan->order.at[i - 1]].op == OP_REG)) {
+        if (cost >= full && !(i && s->nodes[plan->order.at[i - 1]].op == OP_REG)) {
             PUSH(s->plan_arena, plan->starts, i);
             cost = 0;
         }
-        cost += OPS[s->nodes[plan->order.at[i]].op].cost;
+        cost += weights.of[s->nodes[plan->order.at[i]].op];
     }
     PUSH(s->plan_arena, plan->starts, plan->order.count);
 }

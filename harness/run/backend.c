@@ -2,6 +2,7 @@
 #include "run/backend.h"
 
 #include "run/progress.h"
+#include "run/weights.h"
 
 const Backend *find_backend(Arena *arena, const char *name, Error *error)
 {
@@ -19,24 +20,58 @@ const Backend *find_backend(Arena *arena, const char *name, Error *error)
     return NULL;
 }
 
+static bool has_device(Devices devices, const char *name)
+{
+    for (uint32_t i = 0; i < devices.count; i++)
+        if (equal(devices.at[i].name, name))
+            return true;
+    return false;
+}
+
+/* The names that --device stands for. */
+static Strings device_names(Arena *arena, const Backend *backend, Devices all, const char *device)
+{
+    Strings names = {0}, given = split(arena, device, backend->has_devices ? ", " : "");
+    for (uint32_t i = 0; i < all.count && equal(device, "all"); i++)
+        add_once(arena, &names, all.at[i].name);
+    for (uint32_t i = 0; i < given.count && !equal(device, "all"); i++)
+        add_once(arena, &names, given.at[i]);
+    return names;
+}
+
 bool find_devices(Arena *arena, const Backend *backend, const char *device, const char *arch,
                   Devices *found, Error *error)
 {
     Devices all = {0};
     if (!backend->probe(arena, &all, error))
         return false;
-    Strings archs = {0};
+    Strings archs = {0}, names = device ? device_names(arena, backend, all, device) : (Strings){0};
+    for (uint32_t i = 0; i < names.count; i++)
+        if (!has_device(all, names.at[i]))
+            return all.at->missing
+                       ? can_run(backend, *all.at, error)
+                       : unavailable(error, "%s has no device '%s'; see `cyclebench devices`",
+                                     backend->name, names.at[i]);
     *found = (Devices){0};
     for (uint32_t i = 0; i < all.count; i++) {
-        PUSH(arena, archs, all.at[i].arch);
-        if ((!device || equal(device, all.at[i].name)) && (!arch || equal(arch, all.at[i].arch)))
-            PUSH(arena, *found, all.at[i]);
+        Device one = all.at[i];
+        add_once(arena, &archs, one.arch);
+        if ((names.count && !equal(names.at[0], one.name)) || (arch && !equal(arch, one.arch)))
+            continue;
+        one.name = names.count ? join(arena, names, ",") : one.name;
+        PUSH(arena, *found, one);
     }
-    if (arch && find_string(archs, arch) == archs.count)
-        return bad_input(error, NOWHERE, "--arch: %s has no '%s'%s", backend->name, arch,
-                         suggest(arena, arch, archs));
-    return found->count || unavailable(error, "%s has no device '%s'; see `cyclebench devices`",
-                                       backend->name, device);
+    if (!found->count && backend->cross_compiles)
+        PUSH(arena, *found,
+             (Device){.name = "-",
+                      .arch = arch,
+                      .description = "",
+                      .missing =
+                          all.at->missing ? all.at->missing : "no device has that instruction set",
+                      .lanes = all.at->lanes});
+    return found->count ||
+           bad_input(error, NOWHERE, "--arch: %s has no '%s'%s%s", backend->name, arch,
+                     device ? " on that device" : "", suggest(arena, arch, archs));
 }
 
 bool choose_backend(Arena *arena, const Settings *settings, const Backend **backend,
@@ -62,15 +97,24 @@ Device best_device(Devices devices, uint64_t stimuli)
 
 bool can_run(const Backend *backend, Device device, Error *error)
 {
-    return !device.missing ||
-           unavailable(error, "%s cannot run %s here: %s; see `cyclebench devices`", backend->name,
-                       device.arch, device.missing);
+    return !device.missing || unavailable(error, "%s cannot run here: %s; see `cyclebench devices`",
+                                          backend->name, device.missing);
 }
 
 bool build_case(Arena *arena, const Case *c, const Backend *backend, Device device, Build *build,
                 Error *error)
 {
-    *build = (Build){.backend = backend, .c = c, .device = device, .was_cached = true};
+    *build = (Build){.backend = backend, .c = c, .device = device};
+    if (backend->is_planned && c->settings->uses_tuning)
+        recall_weights(arena, build);
+    return build_weighted(arena, c, backend, device, build->weights, build, error);
+}
+
+bool build_weighted(Arena *arena, const Case *c, const Backend *backend, Device device,
+                    const Weights *weights, Build *build, Error *error)
+{
+    *build = (Build){
+        .backend = backend, .c = c, .device = device, .weights = weights, .was_cached = true};
     Progress *progress = progress_start(format(arena, "building for %s", backend->name), 0);
     double start = now_seconds();
     bool ok =
@@ -94,6 +138,22 @@ void release_build(Build *build)
     build->backend = NULL;
 }
 
+Key kernel_key(const Build *build)
+{
+    Key key = build->c->design.key;
+    Weights weights = build->weights ? *build->weights : usual_weights();
+    key_testbench(&key, &build->c->bench);
+    key_bytes(&key, &weights, sizeof weights);
+    key_bytes(&key, &build->c->settings->partition.value, sizeof(uint64_t));
+    key_text(&key, build->device.arch);
+    return key;
+}
+
+bool names_emulator(const char *name)
+{
+    return strcasestr(name, "emulat") || strcasestr(name, "simulat");
+}
+
 typedef struct {
     Job *job;
     Work *work;
@@ -115,5 +175,6 @@ static bool work_and_account(void *context, Error *error)
 
 bool run_threads(Job *job, uint32_t threads, Work *work, void *context, Error *error)
 {
+    job->busy.thread_count = threads;
     return in_parallel(threads, work_and_account, &(Crew){job, work, context, 0}, error);
 }

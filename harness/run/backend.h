@@ -3,6 +3,7 @@
 #define RUN_BACKEND_H
 
 #include "base/process.h"
+#include "rtl/plan.h"
 #include "run/case.h"
 #include "run/lane.h"
 
@@ -16,6 +17,7 @@ typedef struct {
     const char *missing; /* why it cannot run here, or NULL */
     uint32_t lanes;      /* stimuli that it runs at once on one thread */
     const char *driver;  /* its name and version, if it has one */
+    bool is_emulated;
 } Device;
 typedef LIST(Device) Devices;
 
@@ -26,12 +28,15 @@ typedef struct {
     const Backend *backend;
     const Case *c;
     Device device;
+    const Weights *weights; /* NULL for the usual */
     double seconds;
 
     /* Filled in by the backend. */
     const char *folder;    /* its generated code and binaries, if it has any */
     const char *code_file; /* in that folder: what runs */
     const char *tool;      /* the version of what compiled them */
+    const char *mode;      /* how it runs, if it has a choice */
+    const char *notes;     /* for `build` to print */
     bool was_cached;
     void *context;
 } Build;
@@ -62,8 +67,16 @@ struct Backend {
     void (*release)(Build *build);
     const Stepper *stepper; /* optional */
     bool is_peer;           /* It is another simulator, which reads the sources itself. */
+    bool is_planned;        /* It runs partitions, so weights matter to it. */
+    bool has_devices; /* It takes large jobs, on several devices if the name lists them with commas.
+                       */
+    bool cross_compiles; /* It builds for any --arch that it is given. */
 };
 
+/* For build(): stands for all that the partitions of a plan depend on. */
+Key kernel_key(const Build *build);
+/* For probe(): whether a device's own name says that it is not hardware. */
+bool names_emulator(const char *name);
 /* For run(): in_parallel(), which also notes in the job what each thread used. */
 bool run_threads(Job *job, uint32_t threads, Work *work, void *context, Error *error);
 
@@ -85,9 +98,12 @@ bool can_run(const Backend *backend, Device device, Error *error);
 bool choose_backend(Arena *arena, const Settings *settings, const Backend **backend,
                     Devices *devices, Error *error);
 
-/* Call release_build() after either, whatever the result. */
+/* Call release_build() after each of these, whatever the result. The first takes the weights that
+ * `tune` has saved. */
 bool build_case(Arena *arena, const Case *c, const Backend *backend, Device device, Build *build,
                 Error *error);
+bool build_weighted(Arena *arena, const Case *c, const Backend *backend, Device device,
+                    const Weights *weights, Build *build, Error *error);
 /* For the best of the devices, which must run here. */
 bool build_to_run(Arena *arena, const Case *c, const Backend *backend, Devices devices,
                   Build *build, Error *error);

@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "base/process.h"
 #include "rtl/notice.h"
+#include "rtl/pipeline.h"
 
 #include <inttypes.h>
 
@@ -214,6 +215,12 @@ void close_case(Case *c)
     if (c->job.image_file >= 0)
         close(c->job.image_file);
     c->job.table_file = c->job.image_file = -1;
+}
+
+bool compile_case(const Case *c, Netlist *netlist, Error *error)
+{
+    return import_design(&c->design, netlist, error) &&
+           compile(&(Pipeline){.error = error}, netlist, c->design.clocking, &c->bench);
 }
 
 static bool has_task(const Case *c, char kind)

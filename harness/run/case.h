@@ -29,6 +29,8 @@ typedef struct {
 /* Call close_case() whatever the result. */
 bool open_case(Arena *arena, const Settings *settings, Case *c, Error *error);
 void close_case(Case *c);
+/* To the lowered module, with its testbench. Call netlist_free() whatever the result. */
+bool compile_case(const Case *c, Netlist *netlist, Error *error);
 /* Whether a stimulus can fail, or end early. */
 bool can_fail(const Case *c);
 bool can_stop(const Case *c);

@@ -108,8 +108,8 @@ static bool read_key(Arena *arena, const Yaml *node, Shelf shelf, Entry *entry, 
     if (equal(node->key, "package") && shelf == SHELF_DESIGNS)
         return read_package(arena, node, &entry->package, error);
     const Option *option = find_option(node->key);
-    if (!option || !(option->commands & FOR_DESIGNS)) {
-        Strings keys = option_names(arena, FOR_DESIGNS);
+    if (!option || !(option->commands & FOR_DESIGNS & ~(uint32_t)FOR_TUNE)) {
+        Strings keys = option_names(arena, FOR_DESIGNS & ~(uint32_t)FOR_TUNE);
         PUSH(arena, keys, "description");
         if (shelf == SHELF_DESIGNS)
             PUSH(arena, keys, "package");

@@ -46,9 +46,13 @@ typedef struct {
 
 enum { MOST_THREADS = 1024 };
 
-/* Seconds of work. A backend without a device leaves the first two 0. */
+/* What a job took, in seconds. A backend without a device leaves all but the threads 0. */
 typedef struct {
-    double device, transfers;
+    double device, transfers; /* by the device's clock; the first is the mean over several */
+    double host,
+        overlap; /* making inputs and reading outputs, and that while the device had work */
+    double device_joules, device_share; /* as its driver says */
+    uint32_t thread_count;
     double threads[MOST_THREADS]; /* on a processor, each with the processes that it ran */
 } Busy;
 

@@ -7,7 +7,7 @@
 
 #include <inttypes.h>
 
-enum { JOB_BYTES = 2 << 20, TRACE_BYTES = 256 << 20, MOST_PER_JOB = 1 << 16 };
+enum { JOB_BYTES = 2 << 20, TRACE_BYTES = 256 << 20, MOST_PER_JOB = 1 << 16, DEVICE_FACTOR = 16 };
 
 Measurement whole_case(const Case *c)
 {
@@ -26,6 +26,8 @@ static uint64_t stimuli_per_job(const Build *build, const Measurement *m)
     uint64_t row = MAX(1, job->outputs) * sizeof(Word),
              round = (uint64_t)m->threads * build->device.lanes;
     uint64_t fitting = MIN(MOST_PER_JOB, JOB_BYTES / (row + sizeof(Outcome)));
+    fitting *=
+        build->backend->has_devices ? DEVICE_FACTOR : 1; /* A GPU needs that many to be full. */
     if (m->wants_trace)
         fitting = MIN(fitting, TRACE_BYTES / (row * job->cycles));
     return MIN(m->count, MAX(1, fitting / round) * round);
@@ -34,7 +36,10 @@ static uint64_t stimuli_per_job(const Build *build, const Measurement *m)
 static void add_usage(Measurement *m, const Job *job)
 {
     m->busy.device += job->busy.device, m->busy.transfers += job->busy.transfers;
-    for (uint32_t i = 0; i < m->threads; i++)
+    m->busy.host += job->busy.host, m->busy.overlap += job->busy.overlap;
+    m->busy.device_joules += job->busy.device_joules, m->busy.device_share = job->busy.device_share;
+    m->busy.thread_count = MAX(m->busy.thread_count, job->busy.thread_count);
+    for (uint32_t i = 0; i < job->busy.thread_count; i++)
         m->busy.threads[i] += job->busy.threads[i];
     uint64_t peak = job->child_bytes ? job->child_bytes : peak_memory_bytes();
     m->peak_memory_bytes = MAX(m->peak_memory_bytes, peak);

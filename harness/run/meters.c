@@ -4,11 +4,13 @@
 
 #include "base/file.h"
 #include "base/host.h"
+#include "base/process.h"
 
 #include <linux/perf_event.h>
 #include <math.h>
 #include <stdlib.h>
 #include <sys/syscall.h>
+#include <time.h>
 #include <unistd.h>
 
 const char *const COUNTER_NAMES[COUNTERS] = {"cpu_cycles", "cpu_instructions", "cpu_cache_misses",
@@ -29,6 +31,15 @@ static double zone_value(const Meters *meters, uint32_t zone, const char *name)
     return value;
 }
 
+static double cpu_seconds(void)
+{
+    struct timespec own;
+    struct rusage children;
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &own);
+    getrusage(RUSAGE_CHILDREN, &children);
+    return (double)own.tv_sec + 1e-9 * (double)own.tv_nsec + usage_seconds(&children);
+}
+
 void meters_start(Meters *meters, const char *powercap)
 {
     meters->powercap = powercap;
@@ -47,6 +58,7 @@ void meters_start(Meters *meters, const char *powercap)
         meters->counters[i] =
             (int)syscall(SYS_perf_event_open, &event, 0, -1, -1, PERF_FLAG_FD_CLOEXEC);
     }
+    meters->cpu_seconds = cpu_seconds();
 }
 
 /* A counter that had to take turns with others is scaled up to the whole time. */
@@ -64,6 +76,7 @@ static double read_counter(int fd)
 
 void meters_stop(Meters *meters, Usage *usage)
 {
+    usage->cpu_seconds += cpu_seconds() - meters->cpu_seconds;
     for (size_t i = 0; i < COUNTERS; i++)
         usage->counts[i] += read_counter(meters->counters[i]);
     double total = NAN;

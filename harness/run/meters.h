@@ -9,10 +9,11 @@ extern const char *const COUNTER_NAMES[COUNTERS];
 
 /* Of this process and its children; the energy is that of all processor packages. */
 typedef struct {
-    double counts[COUNTERS], energy_joules;
+    double cpu_seconds, counts[COUNTERS], energy_joules;
 } Usage;
 
 typedef struct {
+    double cpu_seconds;
     int counters[COUNTERS];
     const char *powercap;
     double energy[MOST_ZONES]; /* in microjoules, at the start */

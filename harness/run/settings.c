@@ -35,11 +35,11 @@ static bool parse_count(Arena *arena, const Setting *setting, const char *text, 
 static bool set_count(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
     Count *count = field_of(settings, setting);
-    uint64_t most = count == &settings->stimuli || count == &settings->samples ? MOST_STIMULI
-                    : count == &settings->cycles                               ? MOST_CYCLES
-                    : count == &settings->threads                              ? MOST_THREADS
-                    : count == &settings->first                                ? LAST_STIMULUS
-                                                                               : UINT64_MAX;
+    uint64_t most = count == &settings->cycles    ? MOST_CYCLES
+                    : count == &settings->threads ? MOST_THREADS
+                    : count == &settings->first   ? LAST_STIMULUS
+                    : count == &settings->seed    ? UINT64_MAX
+                                                  : MOST_STIMULI;
     count->layer = setting->layer;
     return parse_count(arena, setting, setting->value, most < LAST_STIMULUS, most, &count->value,
                        error);
@@ -126,7 +126,8 @@ static bool set_any(Arena *arena, Settings *settings, const Setting *setting, Er
     Setting count = *setting;
     count.option = find_option(binding.name);
     count.value = binding.value;
-    if (count.option && count.option->apply == set_count && count.option->commands & FOR_DESIGNS)
+    if (count.option && count.option->apply == set_count &&
+        find_string(split(arena, "cycles stimuli first seed threads", " "), binding.name) < 5)
         return set_count(arena, settings, &count, error);
     return set_parameter(arena, settings, setting, error);
 }
@@ -334,9 +335,15 @@ const Option OPTIONS[] = {
     {"cycles",     0,   ALL, "N",           "cycles for each stimulus (the vectors' length, or 10000)", set_count, AT(cycles)},
     {"seed",       0,   ALL, "N",           "the seed of the random inputs (1)", set_count, AT(seed)},
     {"backend",    0,   ALL, "B",           "see `cyclebench devices`; check takes several", set_backend, 0},
-    {"device",     0,   ALL, "D",           "one of the backend's devices", set_text, AT(device)},
+    {"device",     0,   ALL, "D",           "one of the backend's devices, several with commas, or all", set_text, AT(device)},
     {"arch",       0,   ALL, "A",           "one of its instruction sets (the fastest that runs here)", set_text, AT(arch)},
     {"threads",    0,   ALL, "N",           "threads or processes (all allowed cores)", set_count, AT(threads)},
+    {"schedule",   0,   ALL, "S",           "on a device: fused, graph, stream, or auto (the default)", set_text, AT(schedule)},
+    {"pipeline",   0,   ALL, "yes|no",      "whether the host works on one group while a device runs another (yes)", set_flag, AT(has_pipeline)},
+    {"group",      0,   ALL, "N",           "stimuli on a device at once, in each stage (a share of all that fit)", set_count, AT(group)},
+    {"partition",  0,   ALL, "COST",        "the size of a partition, roughly in instructions", set_count, AT(partition)},
+    {"tuned",      0,   ALL, "yes|no",      "whether to use the weights that `tune` has saved (yes)", set_flag, AT(uses_tuning)},
+    {"steps",      0,   FOR_TUNE,  "N",     "the most proposals to try (1000)", set_count, AT(steps)},
     {"against",    0,   FOR_CHECK, "B",     "the backend to compare with (the reference)", set_text, AT(against)},
     {"outputs",    0,   FOR_RUN,   "FILE",  "every cycle's outputs as CSV; - is standard output", set_path, AT(outputs)},
     {"final",      0,   FOR_RUN,   "FILE",  "the last cycle's outputs as CSV", set_path, AT(final)},
@@ -353,7 +360,7 @@ const Option OPTIONS[] = {
     {"filter",     0,   SUITE, "KEY=PATTERNS",  "only cases that match one of these, as in design=rv32,gem*", add_pair, AT(filters)},
     {"baseline",   0,   SUITE | FOR_REPORT, "B", "the backend that speedups are over (the suite's)", set_baseline, AT(baseline)},
     {"timeout",    0,   SUITE, "SECONDS", "for one sample, or one build (600)", set_amount, AT(timeout)},
-    {"budget",     0,   SUITE, "SECONDS", "for the samples of one case (10)", set_amount, AT(budget)},
+    {"budget",     0,   SUITE | FOR_TUNE, "SECONDS", "for the samples of one case (10), or for all of tuning (60)", set_amount, AT(budget)},
     {"samples",    0,   SUITE, "N",       "the fewest for one case, whatever the budget (6)", set_count, AT(samples)},
     {"precision",  0,   SUITE, "PERCENT", "a case ends early once its time is known to within this (1)", set_amount, AT(precision)},
     {"pin",        0,   SUITE, "yes|no",  "whether samples are pinned to cores (yes)", set_flag, AT(pins)},
@@ -403,7 +410,10 @@ Settings default_settings(void)
                       .precision = 1,
                       .threshold = 5,
                       .samples.value = 6,
-                      .pins = true};
+                      .pins = true,
+                      .has_pipeline = true,
+                      .uses_tuning = true,
+                      .steps.value = 1000};
 }
 
 bool apply_settings(Arena *arena, Settings *settings, SettingList list, Error *error)

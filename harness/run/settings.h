@@ -48,6 +48,9 @@ typedef struct {
     Count stimuli, first, cycles, seed, threads;
 
     Strings backends;
+    const char *schedule;
+    Count group, partition, steps;
+    bool has_pipeline, uses_tuning;
     const char *against, *device, *arch, *dump;
     const char *outputs, *final, *json, *vcd, *log, *out;
     bool is_stepped; /* by a program, through cyclebench.h */
@@ -75,7 +78,8 @@ enum {
     FOR_REPORT = 1 << 7,
     FOR_EXPORT = 1 << 8,
     FOR_IMPORT = 1 << 9,
-    FOR_DESIGNS = FOR_RUN | FOR_CHECK | FOR_BUILD | FOR_LIBRARY,
+    FOR_TUNE = 1 << 10,
+    FOR_DESIGNS = FOR_RUN | FOR_CHECK | FOR_BUILD | FOR_LIBRARY | FOR_TUNE,
 };
 
 typedef struct Option Option;

@@ -11,7 +11,9 @@
 
 /* Cases are listed with the last of these changing fastest. From `backend` on, they leave the work
  * the same. */
-#define AXES "design parameters workload vectors seed stimuli cycles backend device arch threads"
+#define AXES                                                                                       \
+    "design parameters workload vectors seed stimuli cycles backend device arch schedule "         \
+    "pipeline threads"
 
 typedef struct {
     const char *key;

@@ -1,16 +1,18 @@
-/* The part of the vocabulary that is the same on every CPU. It comes after a prelude, which has
- * defined word, bit, LANES, w_splat and whatever its instruction set does better than this. */
+/* The part of the vocabulary that is the same on every target. It comes after a prelude, which has
+ * defined word, bit, w_splat and whatever its instruction set does better than this. The strides
+ * are 1 unless other work-items' state lies in between. */
 
-#define w_load(slot) words[slot]
-#define w_store(slot, x) (words[slot] = (x))
-#define b_load(slot) bits[slot]
-#define b_store(slot, x) (bits[slot] = (x))
+#define w_load(slot) words[(slot)*SLOT_STRIDE]
+#define w_store(slot, x) (words[(slot)*SLOT_STRIDE] = (x))
+#define b_load(slot) bits[(slot)*SLOT_STRIDE]
+#define b_store(slot, x) (bits[(slot)*SLOT_STRIDE] = (x))
 #define w_lookup(base, enable, address)                                                            \
     (b_any(enable) ? w_gather_table(table + (base), enable, address) : w_splat(0))
 #define w_read(base, enable, address)                                                              \
-    (b_any(enable) ? w_gather(rows + (base), enable, address) : w_splat(0))
-#define w_write(base, enable, address, x) w_scatter(rows + (base), enable, address, x)
-#define w_update(base, enable, address, x, mask) w_merge(rows + (base), enable, address, x, mask)
+    (b_any(enable) ? w_gather(rows + (base)*ROW_STRIDE, enable, address) : w_splat(0))
+#define w_write(base, enable, address, x) w_scatter(rows + (base)*ROW_STRIDE, enable, address, x)
+#define w_update(base, enable, address, x, mask)                                                   \
+    w_merge(rows + (base)*ROW_STRIDE, enable, address, x, mask)
 
 /* C's operators work on integers and on the compiler's vectors alike. */
 #define w_not(x) (~(x))
@@ -23,7 +25,9 @@
 #define w_mul(x, y) ((x) * (y))
 #define w_shli(x, n) ((x) << (n))
 #define w_shri(x, n) ((x) >> (n))
+#ifndef w_sari
 #define w_sari(x, n) ((word)((signed_word)(x) >> (n)))
+#endif
 #ifndef w_rotl
 #define w_rotl(x, n) ((x) << (n) | (x) >> (32 - (n)))
 #endif
@@ -39,10 +43,11 @@ INLINE word w_mods(word x, word y)
 }
 
 /* Restoring division, a bit at a time, from the highest word in which any lane has one. */
-static __attribute__((noinline, unused)) word long_division(int n, int wanted, const word *x)
+OUTLINE word long_division(int n, int wanted, const word *x)
 {
     const word *y = x + n, zero = w_splat(0);
-    word rest[n], less[n], quotient[n], divisor = zero;
+    enum { MOST = 128 }; /* words */
+    word rest[MOST], less[MOST], quotient[MOST], divisor = zero;
     int top = 0;
     for (int i = 0; i < n; i++) {
         rest[i] = quotient[i] = zero;
@@ -66,4 +71,6 @@ static __attribute__((noinline, unused)) word long_division(int n, int wanted, c
     return w_mux(w_eq(divisor, zero), zero, wanted < n ? quotient[wanted] : rest[wanted - n]);
 }
 
+#ifndef w_longdiv
 #define w_longdiv(n, i, ...) long_division(n, i, (const word[]){__VA_ARGS__})
+#endif

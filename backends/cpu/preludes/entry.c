@@ -1,4 +1,8 @@
 /* One of UNITS shares of a kernel. Share 0 also has the loop over cycles. */
+#define SLOT_STRIDE 1
+#define ROW_STRIDE 1
+#define OUTLINE static __attribute__((noinline, unused))
+
 #include "prelude.h"
 
 #include "common.h"

@@ -1,7 +1,10 @@
-/* One lane, in plain integers. A bit is 0 or 1. */
+/* One lane, in plain integers, on a CPU or a device. A bit is 0 or 1. */
+#ifndef ON_DEVICE
 #include <stdint.h>
 
 #define INLINE static inline __attribute__((always_inline, unused))
+#define GLOBAL
+#endif
 
 typedef uint32_t word;
 typedef int32_t signed_word;
@@ -41,20 +44,20 @@ INLINE word w_divu(word x, word y)
 
 INLINE word w_divs(word x, word y)
 {
-    return y == UINT32_MAX ? 0 - x : y ? (word)((int32_t)x / (int32_t)y) : 0;
+    return y == ~0U ? 0 - x : y ? (word)((int32_t)x / (int32_t)y) : 0;
 }
 
 #define w_gather_table(table, enable, address) (table)[address]
-#define w_gather(rows, enable, address) (rows)[address]
+#define w_gather(rows, enable, address) (rows)[(address)*ROW_STRIDE]
 
-INLINE void w_scatter(word *rows, bit enable, word address, word x)
+INLINE void w_scatter(GLOBAL word *rows, bit enable, word address, word x)
 {
     if (enable)
-        rows[address] = x;
+        rows[address * ROW_STRIDE] = x;
 }
 
-INLINE void w_merge(word *rows, bit enable, word address, word x, word mask)
+INLINE void w_merge(GLOBAL word *rows, bit enable, word address, word x, word mask)
 {
     if (enable)
-        rows[address] = (rows[address] & ~mask) | (x & mask);
+        rows[address * ROW_STRIDE] = (rows[address * ROW_STRIDE] & ~mask) | (x & mask);
 }

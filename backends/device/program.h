@@ -1,0 +1,48 @@
+/* A design as source text for a device, and what the host must know to run that. */
+#ifndef DEVICE_PROGRAM_H
+#define DEVICE_PROGRAM_H
+
+#include "rtl/plan.h"
+#include "run/backend.h"
+
+typedef enum {
+    SCHEDULE_AUTO,
+    SCHEDULE_FUSED,  /* one kernel, with the loop over cycles inside */
+    SCHEDULE_GRAPH,  /* a kernel for each partition, as a graph of many cycles */
+    SCHEDULE_STREAM, /* the same kernels, launched one by one */
+} Schedule;
+extern const char *const SCHEDULE_NAMES[SCHEDULE_STREAM + 1];
+
+/* Tasks follow these, one for each partition. A fused program has only the first two. */
+enum { KERNEL_POWER_ON, KERNEL_RUN, KERNEL_TURN, FIRST_TASK };
+
+enum { WARP_LANES = 32, GRAPH_COST = 1600 };
+
+typedef struct {
+    uint32_t lanes; /* of a work-item */
+    Schedule schedule;
+    Layout layout;
+    uint32_t tile; /* lanes */
+    size_t tile_bytes;
+    Numbers fed, seeded; /* slots, in the order of their rows of `inputs` */
+    uint32_t report_words;
+    LIST(Word) constants; /* the kernels' `table`, up to the images */
+} Program;
+
+/* --schedule, if the backend has it: those up to `last`. */
+bool find_schedule(const Case *c, Schedule last, Schedule *schedule, Error *error);
+/* Whether a compiler for a GPU could keep most of the state in registers, to judge by its size. */
+bool may_fit_registers(const Module *module);
+
+/* Plans the compiled module for the program's lanes and schedule, fills in the rest, and writes the
+ * partitions as kernel.c and the whole as `name`, which starts with the `dialect`. `cost` is that
+ * of a partition, or 0 for the usual. Returns the whole, or NULL. */
+const char *write_program(Arena *arena, const Build *build, const Module *module, uint32_t cost,
+                          const char *dialect, const char *folder, const char *name,
+                          Program *program, Error *error);
+void archive_program(Archive *archive, Program *program);
+
+uint32_t kernel_count(const Program *program);
+const char *kernel_name(Arena *arena, uint32_t kernel);
+
+#endif
