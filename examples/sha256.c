@@ -29,12 +29,11 @@ static uint32_t padded_word(const Message *m)
     return m->sent + 1 == m->words ? (uint32_t)(8 * length) : word;
 }
 
-static void hash(cyclebench *sim, Message *messages)
+static void hash(cyclebench *sim, Message *messages, uint32_t lanes)
 {
     int valid = cyclebench_port(sim, "in_valid"), ready = cyclebench_port(sim, "in_ready");
     int word = cyclebench_port(sim, "in_word"), last = cyclebench_port(sim, "in_last");
     int done = cyclebench_port(sim, "out_valid"), digest = cyclebench_port(sim, "digest");
-    uint32_t lanes = cyclebench_lanes(sim);
 
     cyclebench_step(sim, RESET_CYCLES); /* The design's file drives the reset. */
     for (uint32_t left = lanes; left && !cyclebench_error(sim); cyclebench_step(sim, 1)) {
@@ -71,7 +70,7 @@ int main(int argc, char **argv)
     snprintf(lanes, sizeof lanes, "%zu", count);
     cyclebench *sim;
     cyclebench_open(&sim, (const char *[]){"sha256", "--stimuli", lanes, NULL});
-    hash(sim, messages);
+    hash(sim, messages, (uint32_t)count);
 
     const char *error = cyclebench_error(sim);
     if (error)

@@ -4,8 +4,8 @@ for CI, and needs a Python that has the package:
     python3 -m venv build/logikbench && build/logikbench/bin/pip install logikbench==1.0.0
     build/logikbench/bin/python tests/circuits.py [GROUP or GROUP/CIRCUIT ...]
 
-Icarus is tried first, except on gates and large circuits, where it is too slow. It spreads any x that
-a circuit makes, so Verilator gets a second look.
+Icarus is tried first, except on gates and large circuits, where it is too slow. It spreads any x
+that a circuit makes, so Verilator gets a second look.
 """
 
 import importlib

@@ -63,7 +63,8 @@ def follows_tables(name, device, env=None):
     """The tables are longer than a lane's window on them."""
     source = h.write(
         "t.v",
-        "module t(input clk, input [7:0] a, output reg [7:0] y); always @(posedge clk) y <= a; endmodule",
+        "module t(input clk, input [7:0] a, output reg [7:0] y);\n"
+        "always @(posedge clk) y <= a; endmodule",
     )
     for k in range(3):
         rows = [f"{(i * k + 1) % 256},{i and ((i - 1) * k + 1) % 256}" for i in range(2000)]

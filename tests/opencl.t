@@ -102,7 +102,8 @@ if "pthread" in backend["description"] or "cpu-" in backend["description"]:
     )
     vast = h.write(
         "vast.v",
-        "module v(input clk, input [24:0] a, output [31:0] y); reg [31:0] r [0:(1<<25)-1]; always @(posedge clk) r[a] <= y + 1; assign y = r[a]; endmodule",
+        "module v(input clk, input [24:0] a, output [31:0] y); reg [31:0] r [0:(1<<25)-1];\n"
+        "always @(posedge clk) r[a] <= y + 1; assign y = r[a]; endmodule",
     )
     h.refuses(
         "a design too large for the device",

@@ -234,9 +234,10 @@ static bool build(Arena *arena, Build *build, Error *error)
                     number_of(d->id, CL_DEVICE_MAX_MEM_ALLOC_SIZE), 0});
         if (!build_for(arena, build, d, error))
             return false;
+        build->mode = i ? build->mode : mode_text(arena, build->c, &d->program);
     }
     build->code_file = BINARY_FILE, build->tool = build->device.driver;
-    build->mode = mode_text(arena, build->c, scheduler->units.at->program);
+
     return true;
 }
 

@@ -7,23 +7,17 @@
 #define CL_TARGET_OPENCL_VERSION 120
 #include <CL/cl.h>
 
-#define EACH_OPENCL_CALL(DO)                                                                       \
-    DO(GetPlatformIDs)                                                                             \
-    DO(GetDeviceIDs)                                                                               \
-    DO(GetDeviceInfo)                                                                              \
-    DO(CreateSubDevices)                                                                           \
-    DO(ReleaseDevice)                                                                              \
-    DO(CreateContext)                                                                              \
-    DO(ReleaseContext)                                                                             \
-    DO(CreateProgramWithSource)                                                                    \
-    DO(CreateProgramWithBinary)                                                                    \
-    DO(BuildProgram) DO(GetProgramBuildInfo) DO(GetProgramInfo) DO(ReleaseProgram)                 \
-        DO(CreateKernel) DO(SetKernelArg) DO(GetKernelWorkGroupInfo) DO(ReleaseKernel)             \
-            DO(CreateBuffer) DO(ReleaseMemObject) DO(CreateCommandQueue) DO(ReleaseCommandQueue)   \
-                DO(EnqueueMapBuffer) DO(EnqueueUnmapMemObject) DO(EnqueueWriteBuffer)              \
-                    DO(EnqueueReadBuffer) DO(EnqueueFillBuffer) DO(EnqueueNDRangeKernel)           \
-                        DO(EnqueueMarkerWithWaitList) DO(WaitForEvents) DO(Finish)                 \
-                            DO(GetEventProfilingInfo) DO(RetainEvent) DO(ReleaseEvent)
+/* clang-format off */
+#define EACH_OPENCL_CALL(DO) \
+    DO(GetPlatformIDs) DO(GetDeviceIDs) DO(GetDeviceInfo) DO(CreateSubDevices) DO(ReleaseDevice) \
+    DO(CreateContext) DO(ReleaseContext) DO(CreateProgramWithSource) DO(CreateProgramWithBinary) \
+    DO(BuildProgram) DO(GetProgramBuildInfo) DO(GetProgramInfo) DO(ReleaseProgram) \
+    DO(CreateKernel) DO(SetKernelArg) DO(GetKernelWorkGroupInfo) DO(ReleaseKernel) \
+    DO(CreateBuffer) DO(ReleaseMemObject) DO(CreateCommandQueue) DO(ReleaseCommandQueue) \
+    DO(EnqueueMapBuffer) DO(EnqueueUnmapMemObject) DO(EnqueueWriteBuffer) DO(EnqueueReadBuffer) \
+    DO(EnqueueFillBuffer) DO(EnqueueNDRangeKernel) DO(EnqueueMarkerWithWaitList) \
+    DO(WaitForEvents) DO(Finish) DO(GetEventProfilingInfo) DO(RetainEvent) DO(ReleaseEvent)
+/* clang-format on */
 
 #define OPENCL_MEMBER(name) __typeof__(cl##name) *name; /* NOLINT: a declarator */
 typedef struct {

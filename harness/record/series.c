@@ -144,7 +144,7 @@ SeriesGroups group_series(Arena *arena, SeriesList all, uint32_t facets)
     Map index_of = {0};
     for (uint32_t i = 0, index; i < all.count; i++) {
         const char *key = series_key(arena, all.at[i], facets);
-        if (!map_get(&index_of, key, &index)) {
+        if (!groups.count || !map_get(&index_of, key, &index)) {
             map_put(arena, &index_of, key, index = groups.count);
             PUSH(arena, groups, (SeriesList){0});
         }

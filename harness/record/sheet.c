@@ -32,6 +32,8 @@ void print_table(FILE *file, const char *margin, const char *alignment, Strings 
 Sheet filled_columns(Arena *arena, Sheet sheet)
 {
     size_t columns = strlen(sheet.alignment);
+    if (!columns)
+        return sheet;
     bool *is_filled = NEW(arena, bool, columns);
     for (size_t i = columns; i < sheet.cells.count; i++)
         is_filled[i % columns] |= *sheet.cells.at[i] != '\0';

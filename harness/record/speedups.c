@@ -47,7 +47,7 @@ static void add_means(Arena *arena, const Subject *subject, Contests contests, V
                    shared = ~of_design & (subject->naming | FACET(F_BASIS));
     bool *is_taken = NEW(arena, bool, contests.count);
     double best = 0;
-    for (uint32_t i = 0, means = 0; i < contests.count && means < MOST_MEANS; i++) {
+    for (uint32_t i = 0, means = 0; contests.at && i < contests.count && means < MOST_MEANS; i++) {
         const Contest *first = &contests.at[i];
         LIST(Estimate) ratios = {0};
         if (is_taken[i] || first->obstacle)

@@ -106,8 +106,9 @@ static void reach_earlier(Tracer *t, const Stage *stage)
     Ref left = stage->reached;
     for (uint32_t i = stage->earlier.count; i--;) {
         Ref select =
-            i ? signal_value(t->nets, field_bits(stage->cell->connections, "S").at + i - 1, 1)
-              : ones(b, 1);
+            i && stage->cell
+                ? signal_value(t->nets, field_bits(stage->cell->connections, "S").at + i - 1, 1)
+                : ones(b, 1);
         Stage *earlier = stage_of(t, stage->earlier.at[i]);
         earlier->reached = binary(b, OP_OR, earlier->reached, binary(b, OP_AND, left, select));
         left = binary(b, OP_AND, left, unary(b, OP_NOT, select));

@@ -84,7 +84,8 @@ static bool take_section(Waves *w, Header *h, const char *keyword, Strings words
     if (equal(keyword, "$scope") && h->open.count == DEEPEST_SCOPE)
         return bad_input(error, w->lines.where, "scopes are nested more than %d deep",
                          DEEPEST_SCOPE);
-    if (equal(keyword, "$var") && words.count < 4)
+    bool is_variable = equal(keyword, "$var");
+    if (is_variable && words.count < 4)
         return bad_input(error, w->lines.where, "a $var needs a type, a width, a code and a name");
     if (equal(keyword, "$scope")) {
         const char *path =
@@ -93,7 +94,7 @@ static bool take_section(Waves *w, Header *h, const char *keyword, Strings words
         PUSH(w->arena, h->open, path);
     }
     h->open.count -= equal(keyword, "$upscope") && h->open.count;
-    if (equal(keyword, "$var"))
+    if (is_variable)
         take_variable(w, h, words);
     return true;
 }

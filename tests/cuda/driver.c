@@ -96,7 +96,8 @@ static bool is_started;
 
 static uint64_t setting(const char *name, uint64_t otherwise)
 {
-    return getenv(name) ? strtoull(getenv(name), NULL, 0) : otherwise;
+    const char *text = getenv(name);
+    return text ? strtoull(text, NULL, 0) : otherwise;
 }
 
 static void unlock(const CUresult *unused)
