@@ -7,7 +7,6 @@ that sits idle. So each check here also demands some least amount of work.
 
 import csv
 import hashlib
-import os
 import random
 
 import harness as h
@@ -173,7 +172,7 @@ def test_reset(rng, soc, run_cycles, *options):
 
 
 def test_large_soc(rng, soc, cycles):
-    if soc == "rocket" and os.environ.get("CYCLEBENCH_SANITIZED"):
+    if soc == "rocket" and h.IS_SANITIZED:
         h.skip("rocket gives the models' answers", "it takes too long to build a second time")
         return
     test_soc(soc, cycles)

@@ -2,7 +2,6 @@
 """Every catalogue design agrees with Verilator in every cycle, on every instruction set and for
 several thread counts, and with Icarus and the reference on a shorter run."""
 
-import os
 import re
 
 import harness as h
@@ -12,25 +11,18 @@ ARCHS = h.usable("cpu")
 
 listing = h.succeed("list")
 h.ok(len(DESIGNS) >= 9 and all(f"  {name} " in listing for name in DESIGNS), "list", listing)
+if h.IS_SANITIZED:
+    h.skip("rocket, and the peers", "they take too long to build twice")
+    for design in sorted(set(DESIGNS) - {"rocket"}):
+        work = (design, "--stimuli", 17, "--cycles", 100, "--arch", ARCHS[0], "--backend", "cpu")
+        h.agrees(f"{design} agrees with the reference", *work)
+    h.done()
 for arch in sorted({"avx512", "avx2"} - set(ARCHS)):
     h.skip(f"the {arch} prelude", "this processor lacks it")
 
 # Verilator needs two minutes for Rocket, so `cyclebench check rocket` is left to be run by hand.
-if os.environ.get("CYCLEBENCH_SANITIZED"):
-    h.skip("rocket agrees with Icarus", "it takes too long to do twice")
-else:
-    work = (
-        "rocket",
-        "--cycles",
-        1000,
-        "--arch",
-        ARCHS[0],
-        "--backend",
-        "cpu",
-        "--against",
-        "icarus",
-    )
-    h.agrees("rocket agrees with Icarus", *work)
+work = ("rocket", "--cycles", 1000, "--arch", ARCHS[0], "--backend", "cpu", "--against", "icarus")
+h.agrees("rocket agrees with Icarus", *work)
 work = ("ibex", "--stimuli", 20, "--arch", ARCHS[0], "--backend", "cpu", "--against", "verilator")
 h.agrees("ibex, which Icarus cannot read, agrees with Verilator", *work)
 

@@ -19,6 +19,7 @@ import tempfile
 ROOT = pathlib.Path(__file__).resolve().parent.parent
 PROGRAM = str(pathlib.Path(os.environ.get("CYCLEBENCH", ROOT / "build/cyclebench")).resolve())
 CURRENT_YOSYS = pathlib.Path(PROGRAM).parent / "share/cyclebench/yosys"
+IS_SANITIZED = bool(os.environ.get("CYCLEBENCH_SANITIZED"))
 TMP = pathlib.Path(tempfile.mkdtemp(prefix="cyclebench-test-")).resolve()
 atexit.register(shutil.rmtree, TMP, ignore_errors=True)
 os.environ.setdefault("CYCLEBENCH_CACHE", str(ROOT / "build/test-cache"))
@@ -84,9 +85,11 @@ def digest(*args, **options):
 
 
 def usable(backend):
-    """The backend's instruction sets that run here."""
+    """The backend's instruction sets that run here. Sanitizers do not reach into kernels, so under
+    them the widest and the narrowest are enough."""
     rows = [line.split() for line in succeed("devices").splitlines()]
-    return [row[2] for row in rows if row[:1] == [backend] and row[4] == "yes"]
+    archs = [row[2] for row in rows if row[:1] == [backend] and row[4] == "yes"]
+    return archs[:1] + archs[1:][-1:] if IS_SANITIZED else archs
 
 
 def write(name, content, executable=False):

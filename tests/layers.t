@@ -19,6 +19,6 @@ for layer, allowed in MAY_USE.items():
     texts = [path.read_text() for path in (h.ROOT / "harness" / layer).glob("*.[ch]")]
     used = {name for text in texts for name in re.findall(r'#include "(\w+)/', text)}
     h.ok(used and used <= allowed, f"{layer} includes only {sorted(allowed)}", str(used))
-    named = [name for text in texts for name in re.findall(r'"(cpu|verilator|icarus)"', text)]
+    named = re.findall(r'"(cpu|opencl|cuda|fpga|verilator|icarus)"', "".join(texts))
     h.equal(named, [], f"{layer} names no backend")
 h.done()

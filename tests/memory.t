@@ -1,7 +1,6 @@
 #!/usr/bin/env python3
 """Memory does not grow with cycles or stimuli."""
 
-import os
 import subprocess
 
 import harness as h
@@ -16,7 +15,7 @@ def peak_megabytes(*args):
 
 
 def stays_within(name, megabytes, small, large):
-    if os.environ.get("CYCLEBENCH_SANITIZED"):
+    if h.IS_SANITIZED:
         h.skip(name, "AddressSanitizer holds on to freed memory")
         return
     before, after = peak_megabytes(*small), peak_megabytes(*large)

@@ -31,6 +31,8 @@ FORMS = [
     (f"{arch} {schedule}", (*CL, "--arch", arch, "--schedule", schedule))
     for arch, schedule in itertools.product(dict.fromkeys(h.usable("opencl")), ("fused", "graph"))
 ]
+if h.IS_SANITIZED:
+    FORMS = [FORMS[0], FORMS[-1]]
 SMALL = {"fused": (), "graph": ("--partition", 150)}
 for name, form in FORMS:
     d.gives_the_same(name, (*form, *SMALL[form[-1]]))
@@ -40,7 +42,7 @@ for name, form in (FORMS[0], FORMS[-1]):
 if d.IS_THOROUGH:
     designs, seeds = itertools.product(d.CATALOGUE, FORMS), itertools.product(range(24), FORMS)
 else:
-    designs, seeds = [("rv32", FORMS[0])], zip(range(4), itertools.cycle(FORMS))
+    designs, seeds = [("rv32", FORMS[0])], enumerate(FORMS)
 d.agree_all(
     [
         *(
@@ -151,7 +153,7 @@ def under_oclgrind(schedule, *options):
     )
 
 
-if not shutil.which("oclgrind") or os.environ.get("CYCLEBENCH_SANITIZED"):
+if not shutil.which("oclgrind") or h.IS_SANITIZED:
     h.skip("Oclgrind", "it is not installed, or cannot be preloaded under AddressSanitizer")
 else:
     want = h.digest(*d.WORK, "--stimuli", 34, "--cycles", 26, "--backend", "reference")

@@ -168,9 +168,11 @@ static bool check_backend(Checker *k, const Backend *backend, Error *error)
         report_trouble(k, backend->name, error, !is_named);
         return true;
     }
-    for (uint32_t i = 0; i < devices.count; i++)
-        check_device(k, backend, devices.at[i],
-                     devices.count > 1 || (!is_named && !settings->arch));
+    for (uint32_t i = 0; i < devices.count; i++) {
+        bool is_asked_for =
+            is_named || (settings->arch && equal(settings->arch, devices.at[i].arch));
+        check_device(k, backend, devices.at[i], devices.count > 1 || !is_asked_for);
+    }
     return true;
 }
 

@@ -25,9 +25,10 @@ static void add_busy_time(Processor *processors, uint32_t count, double sign)
     while (is_open && lines_next(&lines, &ignored)) {
         /* cpuN user nice system idle iowait irq softirq steal */
         Strings words = split(&arena, buffer_text(&lines.line), " ");
-        const char *number = words.count > 8 ? after(words.at[0], "cpu") : NULL;
-        for (uint32_t i = 0; number && *number && i < count; i++)
-            for (uint32_t j = 1; processors[i].number == strtoul(number, NULL, 10) && j <= 8; j++)
+        unsigned number;
+        bool is_processor = words.count > 8 && sscanf(words.at[0], "cpu%9u", &number) == 1;
+        for (uint32_t i = 0; is_processor && i < count; i++)
+            for (uint32_t j = 1; processors[i].number == number && j <= 8; j++)
                 processors[i].load += j == 4 || j == 5 ? 0
                                                        : sign * strtod(words.at[j], NULL) /
                                                              (double)sysconf(_SC_CLK_TCK);
