@@ -40,7 +40,8 @@ endif()
 file(GLOB EMBEDDED RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS
   harness/*/*.in harness/rtl/stimulus.h harness/rtl/waveform.h harness/rtl/notice.h
   harness/run/job.h harness/run/lane.h
-  backends/*/*.in backends/*/preludes/* backends/device/exchange.h backends/peer/attach.h backends/icarus/driver.c)
+  backends/*/*.in backends/*/preludes/* backends/fpga/rtl/* backends/fpga/pins.h
+  backends/device/exchange.h backends/peer/attach.h backends/icarus/driver.c)
 add_custom_command(
   OUTPUT embedded.c
   COMMAND "${CMAKE_COMMAND}" "-DOUTPUT=${PROJECT_BINARY_DIR}/embedded.c" "-DFILES=${EMBEDDED}"

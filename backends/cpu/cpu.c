@@ -32,7 +32,7 @@ static bool probe(Arena *arena, Devices *devices, Error *error)
         PUSH(arena, *devices,
              (Device){"host", t->name, t->description,
                       t->is_here && !t->is_here() ? "this processor lacks its instructions" : NULL,
-                      t->lanes, NULL, false});
+                      t->lanes, .driver = NULL});
     return find_compiler(arena, error);
 }
 

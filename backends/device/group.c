@@ -51,12 +51,7 @@ static uint32_t launch_length(const Group *g)
     uint64_t cycles = MIN(g->most_cycles, job->cycles - g->cycle), window = g->lanes->table.rows;
     if (job->table_file >= 0)
         return (uint32_t)MIN(cycles, window - g->cycle % window);
-    for (uint32_t word = 0; word < job->inputs; word++) {
-        const Feed *feed = &job_feeds(g->job)[word];
-        if (feed->kind == FEED_STEP && feed->until > g->cycle)
-            cycles = MIN(cycles, feed->until - g->cycle);
-    }
-    return (uint32_t)cycles;
+    return (uint32_t)MIN(cycles, steady_cycles(g->job, g->cycle));
 }
 
 /* The last fed word may be the one that says that the lane is running. */

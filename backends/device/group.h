@@ -21,12 +21,6 @@ typedef struct {
     uint32_t cycles;         /* of the launch */
 } Group;
 
-/* Whether the host must see every cycle's outputs. */
-static inline bool wants_every_cycle(const Job *job)
-{
-    return job->trace_file >= 0 || job->expected_at;
-}
-
 /* Each of these two fills in `inputs`, and returns how many bytes of it. */
 size_t start_group(Group *g, uint64_t first, uint32_t count);
 size_t prepare_launch(Group *g);

@@ -130,7 +130,7 @@ static void write_call(Buffer *out, const char *notice, Strings values)
 static bool probe(Arena *arena, Devices *devices, Error *error)
 {
     PUSH(arena, *devices,
-         (Device){"host", NATIVE_ARCH, "Icarus Verilog, as a peer", NULL, 1, NULL, false});
+         (Device){"host", NATIVE_ARCH, "Icarus Verilog, as a peer", NULL, 1, .driver = NULL});
     return find_tools(arena, TOOLS, COUNT_OF(TOOLS), &(Strings){0}, error);
 }
 

@@ -14,17 +14,6 @@ typedef struct {
     const Peer *peer;
 } Filler;
 
-bool find_tools(Arena *arena, const Tool *tools, size_t count, Strings *paths, Error *error)
-{
-    for (size_t i = 0; i < count; i++) {
-        const char *path = find_tool(arena, tools[i], error);
-        if (!path)
-            return false;
-        PUSH(arena, *paths, path);
-    }
-    return true;
-}
-
 bool write_driver_headers(Arena *arena, const char *folder, Error *error)
 {
     static const char *const HEADERS[][2] = {

@@ -9,8 +9,6 @@
 
 #define WRAPPED_FILE "wrapped.v"
 
-bool find_tools(Arena *arena, const Tool *tools, size_t count, Strings *paths, Error *error);
-
 /* What a driver includes, under the same paths as in the source tree. */
 bool write_driver_headers(Arena *arena, const char *folder, Error *error);
 

@@ -146,7 +146,7 @@ static bool probe(Arena *arena, Devices *devices, Error *error)
     (void)error;
     PUSH(arena, *devices,
          (Device){"host", NATIVE_ARCH, "a plain interpreter: slow, and the standard for `check`",
-                  NULL, 1, NULL, false});
+                  NULL, 1, .driver = NULL});
     return true;
 }
 

@@ -4,19 +4,13 @@
 #include "base/file.h"
 #include "peer/peer.h"
 #include "rtl/import.h"
+#include "verilator/model.h"
 
 #define PROGRAM_FILE "model"
 
 /* Warnings that sources switch off in comments, and whose names Verilator 5.006 would refuse. */
 static const char LATER_CODES[] = "ASCRANGE GENUNNAMED MISINDENT PROCASSINIT SIDEEFFECT UNUSEDLOOP "
                                   "WIDTHEXPAND WIDTHTRUNC WIDTHXZEXPAND";
-
-static const Tool TOOLS[] = {
-    {"verilator", "CYCLEBENCH_VERILATOR", "verilator"},
-    {"g++", NULL, "g++"},
-    {"make", NULL, "make"},
-};
-enum { TRANSLATOR, COMPILER, MAKE };
 
 static const char *port_list(Arena *arena, Ports ports, const char *prefix)
 {
@@ -35,7 +29,7 @@ static bool translate(Arena *arena, const Design *design, const char *program, c
               "--noassert", "--no-timing", "--relative-includes", "--no-MMD", "-Wno-fatal",
               "-Wno-lint", "-Wno-BLKANDNBLK", "-Wno-style", "--prefix", "Vmodel", "--top-module",
               WRAPPER_MODULE, "--exe", "driver.cpp", "-o", path_in(arena, "..", PROGRAM_FILE),
-              "--Mdir", path_in(arena, folder, "objects"));
+              "--Mdir", path_in(arena, folder, OBJECTS_FOLDER));
     Strings codes = split(arena, LATER_CODES, " ");
     for (uint32_t i = 0; i < codes.count; i++)
         PUSH(arena, command.words, format(arena, "-Wfuture-%s", codes.at[i]));
@@ -44,43 +38,6 @@ static bool translate(Arena *arena, const Design *design, const char *program, c
     add_strings(arena, &command.words, includes);
     PUSH(arena, command.words, path_in(arena, folder, WRAPPED_FILE));
     return run_command(arena, &command, error);
-}
-
-/* The part of Verilator's library that every model needs takes longer to compile than a small
- * design. */
-static const char *const RUNTIME[] = {"verilated.o", "verilated_threads.o"};
-
-typedef struct {
-    Arena *arena;
-    const Command *make;
-} Runtime;
-
-static bool copy_runtime(Arena *arena, const char *from, const char *to, Error *error)
-{
-    for (size_t i = 0; i < COUNT_OF(RUNTIME); i++)
-        if (!copy_file(path_in(arena, from, RUNTIME[i]), path_in(arena, to, RUNTIME[i]), error))
-            return false;
-    return true;
-}
-
-static bool fill_runtime(void *context, const char *folder, Error *error)
-{
-    const Runtime *r = context;
-    Command make = {.folder = r->make->folder};
-    add_strings(r->arena, &make.words, r->make->words);
-    add_strings(r->arena, &make.words, (Strings){(const char **)RUNTIME, COUNT_OF(RUNTIME), 0});
-    return run_command(r->arena, &make, error) &&
-           copy_runtime(r->arena, make.folder, folder, error);
-}
-
-static bool add_runtime(Arena *arena, Strings tools, const Command *make, Error *error)
-{
-    Key key = key_start();
-    for (uint32_t i = 0; i < tools.count; i++)
-        key_tool(&key, tools.at[i]);
-    const char *entry =
-        cache_entry(arena, "verilated", key, fill_runtime, &(Runtime){arena, make}, error);
-    return entry && copy_runtime(arena, entry, make->folder, error);
 }
 
 static bool compile(Arena *arena, const Build *build, const char *folder, Strings includes,
@@ -103,18 +60,10 @@ static bool compile(Arena *arena, const Build *build, const char *folder, String
     if (!write_driver_headers(arena, folder, error) ||
         !write_text(arena, folder, "driver.cpp", driver, error) ||
         !write_text(arena, folder, "printf.h", embedded("backends/verilator/printf.h.in"), error) ||
-        !translate(arena, design, tools->at[TRANSLATOR], folder, includes, error))
+        !translate(arena, design, tools->at[VERILATOR_TOOL], folder, includes, error))
         return false;
 
-    /* make sees only relative names, so it need not refuse a folder with a space in its path. */
-    Command make = {.folder = path_in(arena, folder, "objects")};
-    ADD_WORDS(arena, &make.words, tools->at[MAKE], "-s", "-f", "Vmodel.mk",
-              format(arena, "-j%u", allowed_cores()), "CURDIR=.",
-              "OBJCACHE=", "USER_CPPFLAGS=-I.. -include printf.h", "OPT_FAST=-O3 -march=native",
-              "OPT_SLOW=-O0", "OPT_GLOBAL=-O2");
-    bool ok = add_runtime(arena, *tools, &make, error) && run_command(arena, &make, error);
-    remove_tree(make.folder);
-    return ok;
+    return make_model(arena, *tools, folder, "-include printf.h", "-O3 -march=native", error);
 }
 
 static void write_call(Buffer *out, const char *notice, Strings values)
@@ -127,8 +76,11 @@ static void write_call(Buffer *out, const char *notice, Strings values)
 static bool probe(Arena *arena, Devices *devices, Error *error)
 {
     PUSH(arena, *devices,
-         (Device){"host", NATIVE_ARCH, "Verilator, tuned, as a peer", NULL, 1, NULL, false});
-    return find_tools(arena, TOOLS, COUNT_OF(TOOLS), &(Strings){0}, error);
+         (Device){.name = "host",
+                  .arch = NATIVE_ARCH,
+                  .description = "Verilator, tuned, as a peer",
+                  .lanes = 1});
+    return find_verilator(arena, &(Strings){0}, error);
 }
 
 static bool supports(const Case *c, Error *error)
@@ -145,7 +97,7 @@ static bool build(Arena *arena, Build *build, Error *error)
 {
     Strings *tools = build->context = NEW(arena, Strings, 1);
     build->code_file = PROGRAM_FILE;
-    return find_tools(arena, TOOLS, COUNT_OF(TOOLS), tools, error) &&
+    return find_verilator(arena, tools, error) &&
            build_peer(arena, build, *tools, &(Peer){"--version", write_call, compile}, error);
 }
 

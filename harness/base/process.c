@@ -56,6 +56,17 @@ const char *find_tool(Arena *arena, Tool tool, Error *error)
     return NULL;
 }
 
+bool find_tools(Arena *arena, const Tool *tools, size_t count, Strings *paths, Error *error)
+{
+    for (size_t i = 0; i < count; i++) {
+        const char *path = find_tool(arena, tools[i], error);
+        if (!path)
+            return false;
+        PUSH(arena, *paths, path);
+    }
+    return true;
+}
+
 const char *tool_version(Arena *arena, const char *program, const char *flag)
 {
     Command command = {0};

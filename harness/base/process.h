@@ -29,6 +29,8 @@ typedef struct {
     const char *name, *variable, *package;
 } Tool;
 const char *find_tool(Arena *arena, Tool tool, Error *error);
+/* Adds the path of each to `paths`. */
+bool find_tools(Arena *arena, const Tool *tools, size_t count, Strings *paths, Error *error);
 /* The first line that `program flag` prints. */
 const char *tool_version(Arena *arena, const char *program, const char *flag);
 

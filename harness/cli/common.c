@@ -3,6 +3,10 @@
 
 const char *build_label(Arena *arena, const Backend *backend, Device device)
 {
+    if (device.must_be_named)
+        return equal(device.arch, NATIVE_ARCH)
+                   ? format(arena, "%s (%s)", backend->name, device.name)
+                   : format(arena, "%s (%s, %s)", backend->name, device.arch, device.name);
     if (equal(device.arch, NATIVE_ARCH) || equal(device.name, "-"))
         return backend->name;
     bool is_first = !backend->has_devices || equal(device.name, "0");

@@ -17,7 +17,9 @@ const char *digest_text(Arena *arena, uint64_t digest)
 
 const char *basis_of_build(const Build *build)
 {
-    return build->device.is_emulated ? "emulated" : "measured";
+    return build->device.is_estimated  ? "estimated"
+           : build->device.is_emulated ? "emulated"
+                                       : "measured";
 }
 
 static double if_any(double amount)
@@ -103,7 +105,7 @@ static void put_backend(Arena *arena, Json *map, const Build *build, const Measu
         json_put(arena, map, "tuned", JSON_FLAG, "true");
     json_put(arena, map, "cached", JSON_FLAG, build->was_cached ? "true" : "false");
     Json *busy = json_put(arena, map, "thread_busy_seconds", JSON_LIST, NULL);
-    for (uint32_t i = 0; i < m->busy.thread_count; i++)
+    for (uint32_t i = 0; i < m->busy.thread_count && !build->device.is_estimated; i++)
         json_put_real(arena, busy, NULL, m->busy.threads[i]);
 }
 
@@ -137,7 +139,13 @@ static void put_metrics(Arena *arena, Json *map, const Build *build, const Measu
                   stimulus_cycles_per_second(m) / (double)m->count);
     json_put_count(arena, map, "finished_stimuli", m->stopped);
     json_put_count(arena, map, "failed_stimuli", m->failed);
+    for (uint32_t i = 0; i < build->figures.count; i++)
+        json_put_real(arena, map, build->figures.at[i].name, build->figures.at[i].value);
+}
 
+/* What the run took of this machine, which says nothing of an estimated one. */
+static void put_usage(Arena *arena, Json *map, const Build *build, const Measurement *m)
+{
     struct stat code;
     if (build->code_file &&
         stat(format(arena, "%s/%s", build->folder, build->code_file), &code) == 0)
@@ -152,6 +160,11 @@ static void put_metrics(Arena *arena, Json *map, const Build *build, const Measu
     json_put_real(arena, map, "overlap_seconds", m->busy.host > 0 ? m->busy.overlap : NAN);
     json_put_real(arena, map, "device_utilization_percent", if_any(100 * m->busy.device_share));
     json_put_real(arena, map, "device_energy_joules", if_any(m->busy.device_joules));
+    if (m->busy.clocks) {
+        json_put_count(arena, map, "kernel_active_clocks", m->busy.active_clocks);
+        json_put_count(arena, map, "kernel_stalled_clocks", m->busy.clocks - m->busy.active_clocks);
+        json_put_count(arena, map, "transfer_bytes", m->busy.moved_bytes);
+    }
     for (size_t i = 0; i < COUNTERS; i++)
         json_put_real(arena, map, COUNTER_NAMES[i], m->usage.counts[i]);
     json_put_real(arena, map, "energy_joules", m->usage.energy_joules);
@@ -174,7 +187,10 @@ Json *make_record(Arena *arena, const Build *build, const Measurement *m)
     json_put(arena, record, "machine", JSON_MAP, NULL)->items = machine_record(arena)->items;
     json_put_text(arena, record, "digest", digest_text(arena, m->digest));
     json_put_text(arena, record, "basis", basis_of_build(build));
-    put_metrics(arena, json_put(arena, record, "metrics", JSON_MAP, NULL), build, m);
+    Json *metrics = json_put(arena, record, "metrics", JSON_MAP, NULL);
+    put_metrics(arena, metrics, build, m);
+    if (!build->device.is_estimated)
+        put_usage(arena, metrics, build, m);
     return record;
 }
 

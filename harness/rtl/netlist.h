@@ -65,8 +65,10 @@ typedef struct {
     bool is_hidden;       /* an output for the host alone; these come last */
 } Port;
 
-/* The names of hidden outputs: bits that say which tasks ran, and whether the host is needed. */
+/* The names of hidden outputs: bits that say which tasks ran, whether the stimulus ends, and
+ * whether the host is needed. */
 #define TASKS_PORT "$tasks"
+#define END_PORT "$end"
 #define ALARM_PORT "$alarm"
 
 typedef LIST(Port) Ports;

@@ -9,4 +9,9 @@
 enum { NOTICE_START = 1, NOTICE_TEXT, NOTICE_CYCLE /* in the text, for $time */ };
 enum { NOTICE_PRINT = 'P', NOTICE_ERROR = 'E', NOTICE_FATAL = 'F', NOTICE_FINISH = 'S' };
 
+static inline int notice_ends(char kind)
+{
+    return kind == NOTICE_FATAL || kind == NOTICE_FINISH;
+}
+
 #endif

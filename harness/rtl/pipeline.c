@@ -7,11 +7,6 @@
 
 enum { MOST_ROUNDS = 8 };
 
-typedef struct {
-    const char *name;
-    void (*run)(Module *module);
-} Pass;
-
 /* clang-format off */
 static const Pass OPTIMISE[] = {
     {"fold", fold_constants},
@@ -70,7 +65,7 @@ static bool finished(Pipeline *p, const Module *module, const char *pass)
     return ok;
 }
 
-static bool run_once(Pipeline *p, Module *module, const Pass *passes)
+bool run_passes(Pipeline *p, Module *module, const Pass *passes)
 {
     for (; passes->name; passes++) {
         passes->run(module);
@@ -83,7 +78,7 @@ static bool run_once(Pipeline *p, Module *module, const Pass *passes)
 static bool run_to_rest(Pipeline *p, Module *module, const Pass *passes)
 {
     for (uint32_t round = 0, before = UINT32_MAX; round < MOST_ROUNDS; round++) {
-        if (!run_once(p, module, passes))
+        if (!run_passes(p, module, passes))
             return false;
         uint32_t size = module->graph.nodes.count;
         if (size + size / 1000 >= before)
@@ -108,13 +103,19 @@ bool flatten(Pipeline *p, Netlist *netlist, Clocking *clocking)
     return finished(p, top, "clocks");
 }
 
-bool compile(Pipeline *p, Netlist *netlist, Clocking clocking, const Testbench *bench)
+bool optimise(Pipeline *p, Netlist *netlist, Clocking clocking, const Testbench *bench)
 {
     Module *top = netlist->top;
     if (!flatten(p, netlist, &clocking))
         return false;
     add_testbench(top, bench);
-    return finished(p, top, "testbench") && run_to_rest(p, top, OPTIMISE) &&
-           lower_module(top, p->error) && finished(p, top, "lower") &&
-           run_to_rest(p, top, OPTIMISE_LOWERED) && run_once(p, top, FINISH);
+    return finished(p, top, "testbench") && run_to_rest(p, top, OPTIMISE);
+}
+
+bool compile(Pipeline *p, Netlist *netlist, Clocking clocking, const Testbench *bench)
+{
+    Module *top = netlist->top;
+    return optimise(p, netlist, clocking, bench) && lower_module(top, p->error) &&
+           finished(p, top, "lower") && run_to_rest(p, top, OPTIMISE_LOWERED) &&
+           run_passes(p, top, FINISH);
 }

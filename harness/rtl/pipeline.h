@@ -12,13 +12,22 @@ typedef struct {
     Error *error;
 } Pipeline;
 
+typedef struct {
+    const char *name;
+    void (*run)(Module *module);
+} Pass;
+
 Strings pass_names(Arena *arena);
+/* The list ends with a pass that has no name. */
+bool run_passes(Pipeline *pipeline, Module *module, const Pass *passes);
 
 /* Makes the top module flat and resolves its clocks, with no optimisation. This is what the
  * reference runs. */
 bool flatten(Pipeline *pipeline, Netlist *netlist, Clocking *clocking);
 
-/* Takes a netlist as imported to an optimised, lowered top module with its testbench. */
+/* Takes a netlist as imported to an optimised top module with its testbench; the second also lowers
+ * it. */
+bool optimise(Pipeline *pipeline, Netlist *netlist, Clocking clocking, const Testbench *bench);
 bool compile(Pipeline *pipeline, Netlist *netlist, Clocking clocking, const Testbench *bench);
 
 #endif

@@ -3,6 +3,7 @@
 #include "rtl/testbench.h"
 
 #include "rtl/build.h"
+#include "rtl/notice.h"
 
 /* Two registers of a word each, and their values so far in the cycle. */
 typedef struct {
@@ -104,20 +105,32 @@ static Node held(Builder *b, Node node, Ref running)
     return node;
 }
 
+static void add_signal(Builder *b, const char *name, Ref value)
+{
+    effect(b, OP_OUTPUT, b->module->outputs.count, &value, 1);
+    PUSH(b->module->arena, b->module->outputs, (Port){.name = name, .width = 1, .is_hidden = true});
+}
+
 static void add_alarm(Builder *b, const Testbench *bench, const Ref *outputs, Ref running)
 {
-    Module *m = b->module;
-    Ref alarm = number(b, 1, 0);
-    for (uint32_t i = 0; i < m->outputs.count; i++)
-        if (m->outputs.at[i].is_hidden && equal(m->outputs.at[i].name, TASKS_PORT))
-            alarm = binary(b, OP_OR, alarm, nonzero(b, outputs[i]));
+    const Module *m = b->module;
+    Ref alarm = number(b, 1, 0), ends = alarm;
     if (bench->until.words) {
         Ref watched = outputs[bench->until_port];
         Ref same = binary(b, OP_EQ, watched, number(b, width_of(b, watched), bench->until.value));
-        alarm = binary(b, OP_OR, alarm, bench->until.when_equal ? same : unary(b, OP_NOT, same));
+        alarm = ends = bench->until.when_equal ? same : unary(b, OP_NOT, same);
     }
-    effect(b, OP_OUTPUT, m->outputs.count, REFS(binary(b, OP_AND, running, alarm)));
-    PUSH(m->arena, m->outputs, (Port){.name = ALARM_PORT, .width = 1, .is_hidden = true});
+    for (uint32_t i = 0, task = 0; i < m->outputs.count; i++) {
+        if (!m->outputs.at[i].is_hidden || !equal(m->outputs.at[i].name, TASKS_PORT))
+            continue;
+        alarm = binary(b, OP_OR, alarm, nonzero(b, outputs[i]));
+        for (uint32_t bit = 0; bit < m->outputs.at[i].width; bit++)
+            if (notice_ends(m->tasks.at[task++].format[1]))
+                ends = binary(b, OP_OR, ends, slice(b, outputs[i], bit, 1));
+    }
+    if (bench->shows_end)
+        add_signal(b, END_PORT, ends);
+    add_signal(b, ALARM_PORT, binary(b, OP_AND, running, alarm));
 }
 
 void add_testbench(Module *module, const Testbench *bench)

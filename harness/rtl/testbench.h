@@ -20,6 +20,7 @@ typedef struct {
     Until until;
     Numbers loaded; /* the memories that the host fills */
     bool can_hold;  /* whether a lane that is not running keeps its state */
+    bool shows_end; /* whether END_PORT comes with an alarm */
 } Testbench;
 
 /* The handles of registers. The digest has two, and RUNNING_HANDLE exists only with an alarm or

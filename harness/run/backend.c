@@ -33,7 +33,8 @@ static Strings device_names(Arena *arena, const Backend *backend, Devices all, c
 {
     Strings names = {0}, given = split(arena, device, backend->has_devices ? ", " : "");
     for (uint32_t i = 0; i < all.count && equal(device, "all"); i++)
-        add_once(arena, &names, all.at[i].name);
+        if (!all.at[i].must_be_named)
+            add_once(arena, &names, all.at[i].name);
     for (uint32_t i = 0; i < given.count && !equal(device, "all"); i++)
         add_once(arena, &names, given.at[i]);
     return names;
@@ -56,12 +57,13 @@ bool find_devices(Arena *arena, const Backend *backend, const char *device, cons
     for (uint32_t i = 0; i < all.count; i++) {
         Device one = all.at[i];
         add_once(arena, &archs, one.arch);
-        if ((names.count && !equal(names.at[0], one.name)) || (arch && !equal(arch, one.arch)))
+        if ((names.count ? !equal(names.at[0], one.name) : one.must_be_named) ||
+            (arch && !equal(arch, one.arch)))
             continue;
         one.name = names.count ? join(arena, names, ",") : one.name;
         PUSH(arena, *found, one);
     }
-    if (!found->count && backend->cross_compiles)
+    if (!found->count && backend->cross_compiles && !device)
         PUSH(arena, *found,
              (Device){.name = "-",
                       .arch = arch,

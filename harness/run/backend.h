@@ -18,10 +18,18 @@ typedef struct {
     uint32_t lanes;      /* stimuli that it runs at once on one thread */
     const char *driver;  /* its name and version, if it has one */
     bool is_emulated;
+    bool is_estimated;  /* besides: its run() projects the time of a device that is not here */
+    bool must_be_named; /* by --device, to be used */
 } Device;
 typedef LIST(Device) Devices;
 
 typedef struct Backend Backend;
+
+/* A metric of one backend's own. */
+typedef struct {
+    const char *name;
+    double value;
+} Figure;
 
 /* A case built for a device. */
 typedef struct {
@@ -37,6 +45,7 @@ typedef struct {
     const char *tool;      /* the version of what compiled them */
     const char *mode;      /* how it runs, if it has a choice */
     const char *notes;     /* for `build` to print */
+    LIST(Figure) figures;
     bool was_cached;
     void *context;
 } Build;
@@ -68,8 +77,8 @@ struct Backend {
     const Stepper *stepper; /* optional */
     bool is_peer;           /* It is another simulator, which reads the sources itself. */
     bool is_planned;        /* It runs partitions, so weights matter to it. */
-    bool has_devices; /* It takes large jobs, on several devices if the name lists them with commas.
-                       */
+    bool has_devices;       /* It takes large jobs, and --device may list several. */
+    bool has_one_thread;
     bool cross_compiles; /* It builds for any --arch that it is given. */
 };
 

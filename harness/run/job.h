@@ -46,12 +46,17 @@ typedef struct {
 
 enum { MOST_THREADS = 1024 };
 
-/* What a job took, in seconds. A backend without a device leaves all but the threads 0. */
+/* What a job took, in seconds unless it says otherwise. A backend without a device leaves all but
+ * the threads 0. */
 typedef struct {
     double device, transfers; /* by the device's clock; the first is the mean over several */
     double host,
         overlap; /* making inputs and reading outputs, and that while the device had work */
     double device_joules, device_share; /* as its driver says */
+    double projected;                   /* what an estimated device would have taken */
+    /* Of a device that is logic: its clocks, those in which the design advanced, and bytes both
+     * ways. */
+    uint64_t clocks, active_clocks, moved_bytes;
     uint32_t thread_count;
     double threads[MOST_THREADS]; /* on a processor, each with the processes that it ran */
 } Busy;
@@ -123,6 +128,22 @@ static inline size_t job_size(const Job *job)
 {
     return sizeof(Job) + job->inputs * sizeof(Feed) + job->choices * sizeof(Choice) +
            job->count * (sizeof(Outcome) + job->outputs * sizeof(uint32_t));
+}
+
+/* Whether the host must see every cycle's outputs. */
+static inline bool wants_every_cycle(const Job *job)
+{
+    return job->trace_file >= 0 || job->expected_at;
+}
+
+/* How many cycles there are from `cycle` on before a reset ends, or the job does. */
+static inline uint64_t steady_cycles(Job *job, uint64_t cycle)
+{
+    uint64_t end = job->cycles;
+    for (const Feed *feed = job_feeds(job); feed < job_feeds(job) + job->inputs; feed++)
+        if (feed->kind == FEED_STEP && cycle < feed->until && feed->until < end)
+            end = feed->until;
+    return end - cycle;
 }
 
 /* Takes `count` stimuli from *index on, of which the last may lie beyond the job's. */

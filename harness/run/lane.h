@@ -231,7 +231,7 @@ static inline void lane_notice(Lane *lane, const char *notice)
     if ((kind == NOTICE_ERROR || kind == NOTICE_FATAL) &&
         lane->outcome.failures++ < LOGGED_FAILURES)
         lane_log(lane, LOG_FAILURE, notice + 2, strlen(notice + 2), NULL, 0);
-    if (kind == NOTICE_FATAL || kind == NOTICE_FINISH)
+    if (notice_ends(kind))
         lane_stop(lane);
 }
 

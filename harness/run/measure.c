@@ -38,6 +38,8 @@ static void add_usage(Measurement *m, const Job *job)
     m->busy.device += job->busy.device, m->busy.transfers += job->busy.transfers;
     m->busy.host += job->busy.host, m->busy.overlap += job->busy.overlap;
     m->busy.device_joules += job->busy.device_joules, m->busy.device_share = job->busy.device_share;
+    m->busy.clocks += job->busy.clocks, m->busy.active_clocks += job->busy.active_clocks;
+    m->busy.moved_bytes += job->busy.moved_bytes;
     m->busy.thread_count = MAX(m->busy.thread_count, job->busy.thread_count);
     for (uint32_t i = 0; i < job->busy.thread_count; i++)
         m->busy.threads[i] += job->busy.threads[i];
@@ -53,7 +55,7 @@ static bool run_job(const Build *build, Measurement *m, Job *job, int file, Prog
     meters_start(&meters, POWERCAP);
     double start = now_seconds();
     bool ok = build->backend->run(build, job, file, m->threads, error);
-    m->seconds += now_seconds() - start;
+    m->seconds += build->device.is_estimated ? job->busy.projected : now_seconds() - start;
     meters_stop(&meters, &m->usage);
     add_usage(m, job);
     progress_follow(progress, NULL);
@@ -95,8 +97,8 @@ bool measure(const Build *build, Measurement *m, Error *error)
                        .watch = m->watch,
                        .context = m->context};
     reset_peak_memory();
-    m->threads =
-        (uint32_t)MIN(c->threads, (m->count + build->device.lanes - 1) / build->device.lanes);
+    m->threads = (uint32_t)MIN(build->backend->has_one_thread ? 1 : c->threads,
+                               (m->count + build->device.lanes - 1) / build->device.lanes);
     Job head = c->job;
     head.count = stimuli_per_job(build, m);
     size_t size = job_size(&head);

@@ -283,17 +283,23 @@ static bool add_pair(Arena *arena, Settings *settings, const Setting *setting, E
 /* With or without its unit. */
 static bool set_amount(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
-    (void)arena;
     double *amount = field_of(settings, setting);
-    bool is_time = amount == &settings->timeout || amount == &settings->budget;
+    bool is_time = amount == &settings->timeout || amount == &settings->budget,
+         is_rate = amount == &settings->pcie;
+    bool may_be_zero = amount != &settings->timeout && !is_rate;
     char *end;
     *amount = strtod(setting->value, &end);
     const char *unit = end + strspn(end, " ");
-    return (end > setting->value && (!*unit || equal(unit, is_time ? "s" : "%")) &&
-            *amount <= 1e9 && (*amount > 0 || (*amount == 0 && amount != &settings->timeout))) ||
+    return (end > setting->value &&
+            (!*unit || equal(unit, is_time   ? "s"
+                                   : is_rate ? "GB/s"
+                                             : "%")) &&
+            *amount <= 1e9 && (*amount > 0 || (*amount == 0 && may_be_zero))) ||
            complain(setting,
-                    is_time ? "needs a number of seconds, as in 2.5"
-                            : "needs a percentage, as in 2.5",
+                    format(arena, "needs %s, as in 2.5",
+                           is_time   ? "a number of seconds"
+                           : is_rate ? "gigabytes a second"
+                                     : "a percentage"),
                     error);
 }
 
@@ -343,6 +349,11 @@ const Option OPTIONS[] = {
     {"group",      0,   ALL, "N",           "stimuli on a device at once, in each stage (a share of all that fit)", set_count, AT(group)},
     {"partition",  0,   ALL, "COST",        "the size of a partition, roughly in instructions", set_count, AT(partition)},
     {"tuned",      0,   ALL, "yes|no",      "whether to use the weights that `tune` has saved (yes)", set_flag, AT(uses_tuning)},
+    {"copies",     0,   ALL, "N",           "of the design on an FPGA (as many as fit; 1 if it is emulated)", set_count, AT(copies)},
+    {"megahertz",  0,   ALL, "N",           "the FPGA's clock, to ask of Vitis or to assume (150)", set_count, AT(megahertz)},
+    {"pcie",       0,   ALL, "GB/S",        "the rate of transfers that an estimate assumes (10)", set_amount, AT(pcie)},
+    {"platform",   0,   ALL, "P",           "the platform for Vitis (the usual one for the card)", set_text, AT(platform)},
+    {"xclbin",     0,   ALL, "FILE",        "what Vitis has built of this design (else it is run)", set_path, AT(xclbin)},
     {"steps",      0,   FOR_TUNE,  "N",     "the most proposals to try (1000)", set_count, AT(steps)},
     {"against",    0,   FOR_CHECK, "B",     "the backend to compare with (the reference)", set_text, AT(against)},
     {"outputs",    0,   FOR_RUN,   "FILE",  "every cycle's outputs as CSV; - is standard output", set_path, AT(outputs)},
@@ -413,7 +424,9 @@ Settings default_settings(void)
                       .pins = true,
                       .has_pipeline = true,
                       .uses_tuning = true,
-                      .steps.value = 1000};
+                      .steps.value = 1000,
+                      .megahertz.value = 150,
+                      .pcie = 10};
 }
 
 bool apply_settings(Arena *arena, Settings *settings, SettingList list, Error *error)

@@ -49,7 +49,9 @@ typedef struct {
 
     Strings backends;
     const char *schedule;
-    Count group, partition, steps;
+    Count group, partition, steps, copies, megahertz;
+    const char *platform, *xclbin;
+    double pcie; /* GB/s */
     bool has_pipeline, uses_tuning;
     const char *against, *device, *arch, *dump;
     const char *outputs, *final, *json, *vcd, *log, *out;

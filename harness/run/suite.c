@@ -13,7 +13,7 @@
  * the same. */
 #define AXES                                                                                       \
     "design parameters workload vectors seed stimuli cycles backend device arch schedule "         \
-    "pipeline threads"
+    "pipeline copies megahertz threads"
 
 typedef struct {
     const char *key;
