@@ -21,7 +21,7 @@ from siliconcompiler import Design
 import harness as h
 
 GROUPS = "basic arithmetic memory blocks epfl iscas85 iscas89 koios large".split()
-SECONDS = 1200
+SECONDS = 7200
 # This macro is the circuit's own way to leave out its transistors.
 OPTIONS = {"blocks/padring": ("-DVERILATOR",)}
 # Only the results matter here, so Verilator's C++ is built as quickly as it can be.

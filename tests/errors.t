@@ -45,7 +45,7 @@ rejects_body(
     "256 MiB",
     "reg [63:0] r [0:99999999]; always @(posedge clk) begin r[a] <= b; y <= r[b]; end",
 )
-rejects_body("a value past the limit", "limit is 65536", "always @* y = ^{70000{a}};")
+rejects_body("a value past the limit", "limit is 131072", "always @* y = ^{140000{a}};")
 rejects_body("a product past the limit", "4096 bits", "always @* y = ^({5000{a}} * {5000{b}});")
 # Each of these would keep Yosys busy for minutes, or for ever.
 rejects_body("a net past the limit", "10000000 bits", "wire [9999999:0] v = {10000000{a}};")

@@ -95,4 +95,11 @@ CASES = [
 ]
 for outcome in h.in_parallel(lambda run: run(), CASES):
     h.equal(*outcome)
+masked = h.write(
+    "masked.v",
+    """module m(input clk, input [1:0] a, input [99:0] d, k, output [99:0] y);
+reg [99:0] r [0:3]; integer i; assign y = r[a];
+always @(posedge clk) for (i = 0; i < 100; i = i + 1) if (k[i]) r[a][i] <= d[i]; endmodule""",
+)
+h.agrees("a loop that Verilator would not unroll", masked, "--backend", "verilator", "--cycles", 50)
 h.done()

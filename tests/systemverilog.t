@@ -58,6 +58,14 @@ got = h.column("y", h.write("k.sv", RESET_ONLY), *pulse)
 h.equal(got, [0x22, 0x22, 0xA2], "bits that only a reset assigns, which slang would lose")
 only_slang = h.write("k.sv", RESET_ONLY.replace("8'h22", "'{1: 1, 5: 1, default: 0}"))
 h.refuses("are refused if only slang can read them", 2, "k.sv:2: slang", "run", only_slang, *pulse)
+dead = """module m #(ON = 0) (input clk, rst, output logic [1:0] y); logic q;
+always_ff @(posedge clk, posedge rst)
+  if (rst) begin y <= '{default: 0}; if (ON) q <= 1'b0; end
+  else begin y <= {q, 1'b1}; if (ON) q <= y[0]; end
+endmodule
+"""
+got = h.column("y", h.write("k.sv", dead), *pulse)
+h.equal(got, [0, 0, 1], "... but not a register that a parameter leaves out")
 shared = h.write(
     "l.v",
     "module m(input en, s, input [3:0] a, output [3:0] y, output reg l);\n"

@@ -37,7 +37,12 @@ static bool translate(Arena *arena, const Design *design, const char *program, c
         ADD_WORDS(arena, &command.words, "--default-language", "1364-2005");
     add_strings(arena, &command.words, includes);
     PUSH(arena, command.words, path_in(arena, folder, WRAPPED_FILE));
-    return run_command(arena, &command, error);
+    if (run_command(arena, &command, error))
+        return true;
+    /* A loop that writes to an array must be unrolled, which would slow other designs. */
+    ADD_WORDS(arena, &command.words, "--unroll-count", "65536", "--unroll-stmts", "10000000");
+    return command.output && strstr(command.output, "BLKLOOPINIT") &&
+           run_command(arena, &command, error);
 }
 
 static bool compile(Arena *arena, const Build *build, const char *folder, Strings includes,

@@ -30,7 +30,7 @@ static bool suits_slang(Arena *arena, const Netlist *netlist, Error *error)
     for (uint32_t i = 0; has_resets && i < netlist->undriven.count; i++) {
         const Origin *net = &netlist->undriven.at[i];
         const char *dot = strrchr(net->signal, '.'), *name = dot ? dot + 1 : net->signal;
-        Where where = net->where.file ? locate_assignment(arena, net->where.file, name) : NOWHERE;
+        Where where = net->where.file ? locate_reset_value(arena, net->where.file, name) : NOWHERE;
         if (where.line)
             return bad_input(error, where,
                              "slang finds no driver for some bits of '%s', and may have lost their "

@@ -5,7 +5,7 @@
 
 #include "base/bits.h"
 
-enum { WIDEST_VALUE = 1 << 16, WIDEST_PRODUCT = 1 << 12 };
+enum { WIDEST_VALUE = 1 << 17, WIDEST_PRODUCT = 1 << 12 };
 
 typedef enum {
     /* Values that come from outside the graph. `imm` indexes the module's tables. */

@@ -59,24 +59,59 @@ Strings header_ports(Arena *arena, Strings files, const char *module)
     return (Strings){0};
 }
 
-/* Whether indices and fields lead from the token to a `<=`. */
-static bool is_assigned(Cursor c)
+/* Whether indices and fields lead from the token to a `<=` of anything but a literal zero. */
+static bool is_set(Cursor c)
 {
     for (advance(&c); accept(&c, ".") || token_is(&c, "[");)
         skip_group(&c);
-    return after(c.start, "<=");
+    const char *value = after(c.start, "<=");
+    if (!value)
+        return false;
+    value += strspn(value, " \t");
+    const char *base = after(value + strspn(value, "0123456789"), "'");
+    value = base ? base + strspn(base, "sbodh") : value;
+    return *value != '0' || value[strspn(value, "0_ ")] != ';';
 }
 
-Where locate_assignment(Arena *arena, const char *file, const char *variable)
+/* At `always`: where the statements start that only a clock can run, or NULL if that is unclear. */
+static const char *clocked_part(Cursor c)
+{
+    uint32_t edges = 0;
+    advance(&c);
+    if (!accept(&c, "@") || !token_is(&c, "("))
+        return NULL;
+    Cursor event = c;
+    for (skip_group(&c); event.start < c.start; advance(&event))
+        edges += token_is(&event, "posedge negedge");
+    if (edges != 2)
+        return edges == 1 ? c.start : NULL;
+    if (accept(&c, "begin") && accept(&c, ":"))
+        advance(&c);
+    if (!accept(&c, "if"))
+        return NULL;
+    skip_group(&c);
+    if (!token_is(&c, "begin"))
+        return NULL;
+    for (int depth = 0; !at_end(&c) && (depth += token_is(&c, "begin") - token_is(&c, "end"));)
+        advance(&c);
+    advance(&c);
+    return token_is(&c, "else") ? c.start : NULL;
+}
+
+Where locate_reset_value(Arena *arena, const char *file, const char *variable)
 {
     Where found = NOWHERE;
+    const char *clocked = NULL;
     for (Cursor c = cursor_in_file(arena, file), previous = c; !at_end(&c);
          previous = c, advance(&c)) {
+        if (token_is(&c, "always always_ff task function endmodule `define"))
+            clocked = clocked_part(c);
         if (!names(&c, variable))
             continue;
         if (token_is(&previous, "assign"))
             return NOWHERE;
-        if (!found.line && !token_is(&previous, "( = & | !") && is_assigned(c))
+        if (!found.line && !(clocked && c.start > clocked) && !token_is(&previous, "( = & | !") &&
+            is_set(c))
             found = c.where;
     }
     return found;
