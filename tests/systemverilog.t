@@ -62,10 +62,11 @@ dead = """module m #(ON = 0) (input clk, rst, output logic [1:0] y); logic q;
 always_ff @(posedge clk, posedge rst)
   if (rst) begin y <= '{default: 0}; if (ON) q <= 1'b0; end
   else begin y <= {q, 1'b1}; if (ON) q <= y[0]; end
+integer i, unused; always_comb if (ON) for (i = 0; i <= 3; i++) unused = i;
 endmodule
 """
 got = h.column("y", h.write("k.sv", dead), *pulse)
-h.equal(got, [0, 0, 1], "... but not a register that a parameter leaves out")
+h.equal(got, [0, 0, 1], "... but not variables that a parameter leaves out")
 shared = h.write(
     "l.v",
     "module m(input en, s, input [3:0] a, output [3:0] y, output reg l);\n"
@@ -81,6 +82,12 @@ h.refuses(
 )
 broken = h.write("bad.sv", "module m(output y);\nassign y = nowhere + ;\nendmodule\n")
 h.refuses("slang's errors have their line", 2, "bad.sv:2: ", "run", broken)
+
+if not h.IS_SANITIZED:
+    hanging = '#!/bin/sh\ngrep -qs write_json "$7" && exec sleep 600\nexec yosys "$@"\n'
+    env = {"CYCLEBENCH_YOSYS": h.write("hanging", hanging, executable=True)}
+    frontend = h.record(h.write("slow.v", ONE), env=env)["design"]["frontend"]
+    h.ok(frontend == h.record(marked)["design"]["frontend"], "slang takes over from a Yosys that does not end", frontend)
 
 # A copy of the program has no pyosys beside it.
 h.PROGRAM = shutil.copy(h.PROGRAM, h.TMP / "cyclebench")

@@ -39,7 +39,7 @@ typedef struct {
 static bool run_yosys(const Maker *m, const char *folder, const char *script, Error *error)
 {
     Command command = {.folder = folder};
-    ADD_WORDS(m->arena, &command.words, m->yosys, "-q", "-q", "-s", "script.ys");
+    ADD_WORDS(m->arena, &command.words, m->yosys, "-q", "-l", "yosys.log", "-s", "script.ys");
     return write_kernel(m->arena, m->kernel, 1, folder, error) &&
            write_text(m->arena, folder, "script.ys", script, error) &&
            run_command(m->arena, &command, error);

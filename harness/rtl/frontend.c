@@ -8,6 +8,7 @@
 #include "rtl/yosys.h"
 
 #include <string.h>
+#include <sys/stat.h>
 
 #define GET_CURRENT "run `./setup build`, or set CYCLEBENCH_YOSYS to Yosys 0.67 or later"
 
@@ -81,6 +82,31 @@ static bool try_reader(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist 
     }
 }
 
+/* Yosys's own parser can take hours over loops that slang works out as constants. So when it has
+ * had many times what sources of this size need, slang gets a turn. */
+static bool try_patiently(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist *netlist,
+                          bool *is_final, Error *error)
+{
+    enum { LEAST_SECONDS = 20, BYTES_PER_SECOND = 2000 };
+    if (run->reader != READ_SYSTEM_VERILOG || run->sources->needs_slang ||
+        yosyses.current == yosyses.installed)
+        return try_reader(arena, run, yosyses, netlist, is_final, error);
+    run->patience = LEAST_SECONDS;
+    struct stat file;
+    for (uint32_t i = 0; i < run->sources->files.count; i++)
+        run->patience +=
+            stat(run->sources->files.at[i], &file) ? 0 : (double)file.st_size / BYTES_PER_SECOND;
+    bool ok = try_reader(arena, run, yosyses, netlist, is_final, error);
+    run->patience = 0;
+    if (ok || !run->is_late)
+        return ok;
+    run->reader = READ_SLANG, run->program = yosyses.current;
+    if (try_reader(arena, run, yosyses, netlist, is_final, error))
+        return true;
+    run->reader = READ_SYSTEM_VERILOG, run->program = yosyses.installed;
+    return try_reader(arena, run, yosyses, netlist, is_final, error);
+}
+
 /* A reader that got further into the text has the better message. */
 static bool stops_later(const Error *second, const Error *first)
 {
@@ -106,7 +132,7 @@ static bool try_readers(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist
         if (run->reader == READ_VERILOG && !strstr(error->text, "syntax error"))
             continue;
         Error attempt;
-        if (try_reader(arena, run, yosyses, netlist, &is_final, &attempt))
+        if (try_patiently(arena, run, yosyses, netlist, &is_final, &attempt))
             return true;
         if (attempt.status == STATUS_UNAVAILABLE && run->reader == READ_SLANG)
             lacks_slang = true;

@@ -3,6 +3,7 @@
 #include "rtl/limits.h"
 
 #include "base/file.h"
+#include "base/process.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -63,6 +64,9 @@ static bool check_line(Arena *arena, const LimitWatch *w, const char *line, Wher
 bool watch_limits(void *watch, Error *error)
 {
     LimitWatch *w = watch;
+    w->is_late = w->deadline > 0 && now_seconds() > w->deadline;
+    if (w->is_late)
+        return unavailable(error, "Yosys takes too long");
     FILE *log = fopen(w->log, "re");
     if (!log)
         return true;

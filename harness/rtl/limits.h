@@ -11,7 +11,9 @@ enum { WIDEST_NET = 1 << 18 };
 typedef struct {
     const char *log;
     const Sources *sources;
-    long position; /* up to which the log has been read */
+    long position;   /* up to which the log has been read */
+    double deadline; /* by now_seconds(), or 0 */
+    bool is_late;
 } LimitWatch;
 
 bool net_too_wide(Where where, double width, Error *error);

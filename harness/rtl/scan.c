@@ -104,6 +104,8 @@ Where locate_reset_value(Arena *arena, const char *file, const char *variable)
     const char *clocked = NULL;
     for (Cursor c = cursor_in_file(arena, file), previous = c; !at_end(&c);
          previous = c, advance(&c)) {
+        while (accept(&c, "for if while"))
+            skip_group(&c); /* A `<=` in there compares. */
         if (token_is(&c, "always always_ff task function endmodule `define"))
             clocked = clocked_part(c);
         if (!names(&c, variable))

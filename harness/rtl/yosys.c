@@ -158,11 +158,13 @@ static bool run_yosys(Arena *arena, Elaboration *run, const char *stubs, const c
                               embedded(run->reader == READ_SLANG ? "harness/rtl/slang.ys.in"
                                                                  : "harness/rtl/verilog.ys.in"),
                               blanks);
-    LimitWatch watch = {path_in(arena, stubs, "log"), run->sources, 0};
+    LimitWatch watch = {path_in(arena, stubs, "log"), run->sources,
+                        .deadline = run->patience > 0 ? now_seconds() + run->patience : 0};
     Command command = {.watch = watch_limits, .context = &watch};
-    if (!run_script(arena, run->program, stubs, script, &command, error) ||
-        (run->is_past_limit = command.was_stopped) ||
-        !read_messages(arena, run, &command, stubs, error))
+    if (!run_script(arena, run->program, stubs, script, &command, error))
+        return false;
+    run->is_late = watch.is_late, run->is_past_limit = command.was_stopped && !watch.is_late;
+    if (command.was_stopped || !read_messages(arena, run, &command, stubs, error))
         return false;
     if (run->reader != READ_SLANG)
         return read_dependencies(arena, run, stubs, error);

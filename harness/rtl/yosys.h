@@ -25,13 +25,13 @@ typedef struct {
     const Sources *sources;
     const char *top; /* NULL elaborates every module, without the parameters */
     const char *folder;
-    bool flatten; /* for tristate nets that cross modules */
+    bool flatten;    /* for tristate nets that cross modules */
+    double patience; /* seconds, or 0 for no end to it */
 
     Expansion expansion; /* with a text, that is read instead, with its tasks rewritten */
 
     /* Results. */
-
-    bool is_past_limit;
+    bool is_past_limit, is_late;
     Strings files_read; /* sources, includes and memory images, as Yosys spelt them */
     Bindings warnings;  /* each a `value` and a place */
 } Elaboration;
