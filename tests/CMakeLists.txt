@@ -30,3 +30,23 @@ if(CUDA_HEADERS)
   add_custom_command(TARGET fake-cuda POST_BUILD COMMAND
     "${CMAKE_COMMAND}" -E create_symlink libcuda.so.1 fake-cuda/libnvidia-ml.so.1)
 endif()
+
+# The tests' own card, under the real XRT. It needs XRT's classes for an emulated device, which come
+# from Debian's libxrt-dev; their many calls that the tests never reach become weak.
+find_library(XRT_ARCHIVE libxrt_swemu.a)
+find_library(XRT_LIBRARY libxrt_coreutil.so.2)
+find_path(XRT_HEADERS ert.h PATH_SUFFIXES xrt)
+if(XRT_ARCHIVE AND XRT_LIBRARY AND EXISTS "${XRT_LIBRARY}.13.0" AND XRT_HEADERS)
+  set(XRT_OBJECTS device_pcie.cpp.o system_pcie.cpp.o device_swemu.cxx.o system_swemu.cxx.o)
+  add_custom_command(OUTPUT ${XRT_OBJECTS}
+    COMMAND "${CMAKE_OBJCOPY}" --wildcard --weaken-symbol=*xcl* "${XRT_ARCHIVE}" weakened.a
+    COMMAND "${CMAKE_AR}" x weakened.a ${XRT_OBJECTS}
+    COMMAND "${CMAKE_COMMAND}" -E make_directory fake-xrt/lib
+    COMMAND "${CMAKE_COMMAND}" -E create_symlink "${XRT_LIBRARY}" fake-xrt/lib/libxrt_coreutil.so.2
+    VERBATIM)
+  add_library(fake-xrt SHARED xrt/shim.c ${XRT_OBJECTS})
+  target_include_directories(fake-xrt SYSTEM PRIVATE "${XRT_HEADERS}")
+  target_include_directories(fake-xrt PRIVATE ../backends)
+  target_link_libraries(fake-xrt PRIVATE harness "${XRT_LIBRARY}" stdc++)
+  set_target_properties(fake-xrt PROPERTIES OUTPUT_NAME xrt_noop SOVERSION 2 LIBRARY_OUTPUT_DIRECTORY fake-xrt/lib)
+endif()

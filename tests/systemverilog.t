@@ -87,7 +87,11 @@ if not h.IS_SANITIZED:
     hanging = '#!/bin/sh\ngrep -qs write_json "$7" && exec sleep 600\nexec yosys "$@"\n'
     env = {"CYCLEBENCH_YOSYS": h.write("hanging", hanging, executable=True)}
     frontend = h.record(h.write("slow.v", ONE), env=env)["design"]["frontend"]
-    h.ok(frontend == h.record(marked)["design"]["frontend"], "slang takes over from a Yosys that does not end", frontend)
+    h.ok(
+        frontend == h.record(marked)["design"]["frontend"],
+        "slang takes over from a Yosys that does not end",
+        frontend,
+    )
 
 # A copy of the program has no pyosys beside it.
 h.PROGRAM = shutil.copy(h.PROGRAM, h.TMP / "cyclebench")

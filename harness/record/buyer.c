@@ -96,6 +96,26 @@ static const char *design_names(Arena *arena, SeriesList list)
     return join(arena, names, ", ");
 }
 
+/* A sentence for each machine that has an estimate. */
+static const char *assumptions(Arena *arena, const Prices *prices, const SeriesList *chosen)
+{
+    Buffer text = {.arena = arena};
+    for (uint32_t o = 0; o < prices->offers.count; o++) {
+        Strings modes = {0};
+        for (Series **s = chosen[o].at; s < chosen[o].at + chosen[o].count; s++)
+            if (equal((*s)->facets[F_BASIS], "estimated"))
+                PUSH(arena, modes,
+                     format(arena, "%s on the %s, %s", (*s)->facets[F_DESIGN], (*s)->facets[F_ARCH],
+                            (*s)->facets[F_MODE]));
+        if (modes.count)
+            append(&text,
+                   " The estimate for %s is of %s. It leaves out the time that the device's own "
+                   "tools take to build.",
+                   prices->offers.at[o].name, join(arena, modes, "; "));
+    }
+    return buffer_text(&text);
+}
+
 bool view_value(Arena *arena, const Subject *subject, View *view, Error *error)
 {
     const Prices *prices = subject->prices;
@@ -109,8 +129,9 @@ bool view_value(Arena *arena, const Subject *subject, View *view, Error *error)
                    arena,
                    "Throughput is the geometric mean over %s, each on the machine's fastest case. "
                    "An hour costs the rent, or the price over %g years and the power at %g %s a "
-                   "kWh. Prices and watts are as stated, not measured.",
-                   design_names(arena, chosen[0]), prices->years, prices->kwh, prices->currency),
+                   "kWh. Prices and watts are as stated, not measured.%s",
+                   design_names(arena, chosen[0]), prices->years, prices->kwh, prices->currency,
+                   assumptions(arena, prices, chosen)),
                .plot = {.kind = PLOT_DOTS,
                         .value_title = "billion stimulus-cycles for each unit of money"}};
     view->sheet.alignment = "llrrrrrrrrl";
@@ -158,8 +179,9 @@ bool view_nightly(Arena *arena, const Subject *subject, View *view, Error *error
         .title = "The nightly regression",
         .text = format(arena,
                        "%.0f stimuli of %.0f cycles on each of %s, one design after another, each "
-                       "built from an empty cache. The cost is that of the hours used.",
-                       prices->stimuli, prices->cycles, design_names(arena, chosen[0])),
+                       "built from an empty cache. The cost is that of the hours used.%s",
+                       prices->stimuli, prices->cycles, design_names(arena, chosen[0]),
+                       assumptions(arena, prices, chosen)),
         .plot = {.kind = PLOT_DOTS, .value_title = "estimated hours, with the builds"}};
     view->sheet.alignment = "llrrrrrl";
     ADD_WORDS(arena, &view->sheet.cells, "machine", "backend", "build, s", "in all, hours",
