@@ -16,7 +16,8 @@ endforeach()
 if(CMAKE_C_COMPILER_ID STREQUAL "Clang")
   set(FUZZER -fsanitize=fuzzer)
 endif()
-add_executable(fuzz EXCLUDE_FROM_ALL fuzz.c )
+add_executable(fuzz EXCLUDE_FROM_ALL fuzz.c)
+target_include_directories(fuzz PRIVATE ../backends)
 target_link_libraries(fuzz PRIVATE harness ${FUZZER})
 
 # The tests' own CUDA driver. Without the toolkit's header, the tests that need it are skipped.

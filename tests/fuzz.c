@@ -7,6 +7,7 @@
  * It only parses: nothing is fetched, built or written but its own scratch file. */
 #include "base/file.h"
 #include "base/table.h"
+#include "fpga/tools.h"
 #include "record/exchange.h"
 #include "record/prices.h"
 #include "record/record.h"
@@ -76,7 +77,7 @@ static void parse_verilog(Arena *arena, const char *path, const char *text)
 {
     Sources sources = {.files = {&path, 1, 0}};
     locate_word(arena, sources.files, "m", "w");
-    locate_assignment(arena, path, "w");
+    locate_reset_value(arena, path, "w");
     header_ports(arena, sources.files, "m");
     check_declarations(arena, &sources, &(Error){0});
     with_line_directives(
@@ -165,12 +166,19 @@ static void parse_suite(Arena *arena, const char *path, const char *text)
     read_prices(arena, path, &(Prices){0}, &(Error){0});
 }
 
+static void parse_xclbin(Arena *arena, const char *path, const char *text)
+{
+    (void)text;
+    read_xclbin(arena, path, &(Kernel){0}, &(Target){0}, &(Error){0});
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static Parse *const PARSERS[] = {parse_number,  parse_table,  parse_design,  parse_list,
                                      parse_verilog, parse_format, parse_json,    parse_waves,
-                                     parse_image,   parse_drive,  parse_records, parse_suite};
+                                     parse_image,   parse_drive,  parse_records, parse_suite,
+                                     parse_xclbin};
     static int fd = -1;
     Error error;
     if (size == 0 || (fd < 0 && (fd = scratch_file(&error)) < 0))

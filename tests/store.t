@@ -120,6 +120,10 @@ h.refuses(
     "an export does not replace its store", 2, "the store itself", "export", "made.db", *OPTIONS
 )
 sqlite3.connect(h.TMP / "foreign.db").execute("CREATE TABLE t (x)")
+legacy = h.write("legacy.csv", text.encode().replace(b"measured", b"mesur\xe9", 1))
+h.refuses(
+    "a table in a code page", 2, "legacy.csv:2: this is not UTF-8", "import", legacy, *OPTIONS
+)
 sqlite3.connect(h.TMP / "csv.db").execute("PRAGMA user_version = 99")
 for name, message in [
     ("foreign.db", "not a store"),

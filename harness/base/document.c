@@ -135,6 +135,16 @@ static void print(void *out, const char *text, size_t length)
     append_bytes(out, text, length);
 }
 
+bool is_utf8(const char *text)
+{
+    yajl_gen generator = yajl_gen_alloc(NULL);
+    yajl_gen_config(generator, yajl_gen_validate_utf8, 1);
+    bool ok = yajl_gen_string(generator, (const unsigned char *)text, strlen(text)) !=
+              yajl_gen_invalid_string;
+    yajl_gen_free(generator);
+    return ok;
+}
+
 const char *json_write(Arena *arena, const Json *value, JsonStyle style)
 {
     Writer w = {{.arena = arena}, yajl_gen_alloc(NULL), style == JSON_CANONICAL};

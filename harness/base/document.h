@@ -34,6 +34,7 @@ double json_number(const Json *map, const char *path);
 /* Equal values have equal canonical text. Text that is not UTF-8 keeps its ASCII characters. */
 typedef enum { JSON_COMPACT, JSON_INDENTED, JSON_CANONICAL } JsonStyle;
 const char *json_write(Arena *arena, const Json *value, JsonStyle style);
+bool is_utf8(const char *text);
 /* NULL unless the text is one value. */
 Json *json_parse(Arena *arena, const char *text);
 

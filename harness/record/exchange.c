@@ -158,7 +158,9 @@ static bool read_table(const char *path, TakeDocument *take, void *context, Erro
         Json *record = json_put(&table.row, NULL, NULL, JSON_MAP, NULL);
         for (uint32_t i = 0; i < table.columns.count; i++)
             put_cell(&table.row, record, table.names.at[table.columns.at[i]], table.cells.at[i]);
-        ok = take(context, &table.row, record, table.lines.where, error);
+        ok = is_utf8(join(&table.row, table.cells, ","))
+                 ? take(context, &table.row, record, table.lines.where, error)
+                 : bad_input(error, table.lines.where, "this is not UTF-8; save the file as that");
     }
     table_close(&table);
     arena_free(&arena);

@@ -199,12 +199,7 @@ bool check_label(const char *label, Where where, Error *error)
     for (const char *c = label; *c; c++)
         if ((unsigned char)*c < ' ' || *c == 127)
             return bad_input(error, where, "a label cannot hold a control character");
-    Arena arena = {0};
-    const Json *copy = json_parse(
-        &arena, json_write(&arena, &(Json){.kind = JSON_TEXT, .text = label}, JSON_COMPACT));
-    bool is_text = copy && equal(copy->text, label);
-    arena_free(&arena);
-    return (is_text && *label && strlen(label) <= LONGEST_LABEL) ||
+    return (is_utf8(label) && *label && strlen(label) <= LONGEST_LABEL) ||
            bad_input(error, where, "a label needs from 1 to %d bytes of UTF-8", LONGEST_LABEL);
 }
 
