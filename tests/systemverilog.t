@@ -60,7 +60,7 @@ only_slang = h.write("k.sv", RESET_ONLY.replace("8'h22", "'{1: 1, 5: 1, default:
 h.refuses("are refused if only slang can read them", 2, "k.sv:2: slang", "run", only_slang, *pulse)
 dead = """module m #(ON = 0) (input clk, rst, output logic [1:0] y); logic q;
 always_ff @(posedge clk, posedge rst)
-  if (rst) begin y <= '{default: 0}; if (ON) q <= 1'b0; end
+  if (rst) begin y <= '{default: 0}; if (ON) q <= {ON + 1{1'b0}}; end
   else begin y <= {q, 1'b1}; if (ON) q <= y[0]; end
 integer i, unused; always_comb if (ON) for (i = 0; i <= 3; i++) unused = i;
 endmodule

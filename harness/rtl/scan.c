@@ -59,18 +59,23 @@ Strings header_ports(Arena *arena, Strings files, const char *module)
     return (Strings){0};
 }
 
-/* Whether indices and fields lead from the token to a `<=` of anything but a literal zero. */
+/* Whether the text is a literal zero, or several as in {N{1'b0}}, and then a semicolon. */
+static bool is_plain_zero(const char *value)
+{
+    value += strspn(value, " \t");
+    const char *inner = *value == '{' ? value + 1 + strcspn(value + 1, "{,;") : NULL;
+    value = inner && *inner == '{' ? inner + 1 : value;
+    const char *base = after(value + strspn(value, "0123456789"), "'");
+    value = base ? base + strspn(base, "sbodh") : value;
+    return *value == '0' && value[strspn(value, "0_ }")] == ';';
+}
+
+/* Whether indices and fields lead from the token to a `<=` of anything but that. */
 static bool is_set(Cursor c)
 {
     for (advance(&c); accept(&c, ".") || token_is(&c, "[");)
         skip_group(&c);
-    const char *value = after(c.start, "<=");
-    if (!value)
-        return false;
-    value += strspn(value, " \t");
-    const char *base = after(value + strspn(value, "0123456789"), "'");
-    value = base ? base + strspn(base, "sbodh") : value;
-    return *value != '0' || value[strspn(value, "0_ ")] != ';';
+    return after(c.start, "<=") && !is_plain_zero(c.start + 2);
 }
 
 /* At `always`: where the statements start that only a clock can run, or NULL if that is unclear. */
