@@ -13,6 +13,7 @@
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 typedef enum {
@@ -98,6 +99,7 @@ typedef struct {
     int32_t text_file; /* where text goes at once, instead of into the log */
     uint32_t wants_text;
     uint64_t log_size, claimed, finished, cycles_done;
+    struct timespec first_claim; /* on the monotonic clock */
     Busy busy;
     uint64_t child_bytes; /* the most memory of a child process, summed over the threads */
     Until until;
@@ -150,6 +152,8 @@ static inline uint64_t steady_cycles(Job *job, uint64_t cycle)
 static inline bool job_claim(Job *job, uint64_t count, uint64_t *index)
 {
     *index = __atomic_fetch_add(&job->claimed, count, __ATOMIC_RELAXED);
+    if (!*index)
+        clock_gettime(CLOCK_MONOTONIC, &job->first_claim);
     return *index < job->count && !__atomic_load_n(&job->failure, __ATOMIC_RELAXED);
 }
 

@@ -1,5 +1,5 @@
 /* A run is cut into jobs so that memory and scratch space stay bounded for any number of stimuli.
- * Only the backend's run() is timed. */
+ * Only the backend's run() is timed and, of a peer's, not the start of its first process. */
 #include "run/measure.h"
 #include "base/file.h"
 #include "base/process.h"
@@ -55,6 +55,8 @@ static bool run_job(const Build *build, Measurement *m, Job *job, int file, Prog
     meters_start(&meters, POWERCAP);
     double start = now_seconds();
     bool ok = build->backend->run(build, job, file, m->threads, error);
+    if (ok && build->backend->is_peer)
+        start = (double)job->first_claim.tv_sec + 1e-9 * (double)job->first_claim.tv_nsec;
     m->seconds += build->device.is_estimated ? job->busy.projected : now_seconds() - start;
     meters_stop(&meters, &m->usage);
     add_usage(m, job);
