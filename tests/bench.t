@@ -23,8 +23,8 @@ SUITE = h.write(
     "suites/s.yaml",
     """baseline: reference
 cycles: 100
-backends: [cpu, reference, fpga]
-exclude: [{W: 3, backend: [fpga, "ref*"]}]
+backends: [cpu, reference, mql]
+exclude: [{W: 3, backend: [mql, "ref*"]}]
 matrix:
   - {design: inv.v, parameters: {W: [2, 3]}}
   - {design: counter, backend: reference, stimuli: 2, threads: [1, 2], drive: {load: 0}}
@@ -43,14 +43,14 @@ h.equal(
         ("ok", "counter reference threads=1", False),
         ("ok", "counter reference threads=2", False),
         ("ok", "inv.v W=2 cpu", False),
-        ("ok", "inv.v W=2 fpga", True),
+        ("ok", "inv.v W=2 mql", True),
         ("ok", "inv.v W=2 reference", False),
         ("ok", "inv.v W=3 cpu", False),
     ],
     "the matrix, without what is excluded",
 )
 h.ok(
-    result.returncode == 0 and "\n1..6\n" in result.stdout and "no fpga backend" in result.stdout,
+    result.returncode == 0 and "\n1..6\n" in result.stdout and "no mql backend" in result.stdout,
     "an absent backend is a skip, with its reason",
     h.describe(result),
 )
@@ -183,7 +183,7 @@ h.refuses(
     "--label",
     "x",
     "--filter",
-    "backend=fpga",
+    "backend=mql",
 )
 
 slow = program("slow", after='| sed \'s/"run_seconds": .*/"run_seconds": 99,/\'')

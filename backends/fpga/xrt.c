@@ -64,7 +64,9 @@ static bool load_xrt(Arena *arena, Error *error)
         return unavailable(
             error, "XRT is not installed (%s); install it, or name its folder in XILINX_XRT",
             cause);
-    return prefix == given || name_prefix(arena, error);
+    if (!is_file(own))
+        return name_prefix(arena, error);
+    return setenv("XILINX_XRT", prefix, true) == 0 || unavailable(error, "out of memory");
 }
 
 /* Ends with FIRST_COUNT plus the number of cards, or leaves the cause of failure in `cause`. */
