@@ -56,8 +56,36 @@ always_ff @(posedge clk, posedge rst) if (rst) y <= 8'h22; else y[7] <= 1; endmo
 pulse = ("--reset", "rst:1", "--cycles", 3)
 got = h.column("y", h.write("k.sv", RESET_ONLY), *pulse)
 h.equal(got, [0x22, 0x22, 0xA2], "bits that only a reset assigns, which slang would lose")
-only_slang = h.write("k.sv", RESET_ONLY.replace("8'h22", "'{1: 1, 5: 1, default: 0}"))
-h.refuses("are refused if only slang can read them", 2, "k.sv:2: slang", "run", only_slang, *pulse)
+ONLY_SLANG = RESET_ONLY.replace("8'h22", "'{1: 1, 5: 1, default: 0}")
+got = h.column("y", h.write("k.sv", ONLY_SLANG), *pulse)
+h.equal(got, [0x22, 0x22, 0xA2], "... also if only slang can read them")
+named = """module m #(ON = 0) (input clk, rst, output logic [7:0] y); logic [1:0] q; logic [3:0] low;
+always_ff @(posedge clk or posedge rst) begin : state
+  if (rst) begin : reset // a comment
+    for (int i = 0; i < 4; i++) low[i] <= i != 1;
+    if (ON) q <= '{default: 1};
+  end : reset
+  else begin if (ON) q <= ~q; $display("%b", low); end
+end
+assign y = {2'b0, q, low};
+endmodule
+"""
+got = h.column("y", h.write("k.sv", named), *pulse)
+h.equal(got, [13, 13, 13], "... in named blocks and loops, beside a task and a parameter")
+blocking = """module m(input clk, rst, output logic [7:0] y);
+always @(posedge clk, posedge rst) if (rst) y = '{2: 1, default: 0}; else ; endmodule
+"""
+got = h.column("y", h.write("k.sv", blocking), *pulse)
+h.equal(got, [4, 4, 4], "... with a blocking assignment, and nothing on the clock")
+loud = ONLY_SLANG.replace("y <= '", 'begin $display("reset"); y <= \'').replace("};", "}; end")
+h.refuses("a task in that branch", 2, "k.sv:2: slang", "run", h.write("k.sv", loud), *pulse)
+PROPERTIES = """module m(input clk, a, output logic q); always_ff @(posedge clk) q <= a;
+late: assert property (@(posedge clk) a |-> ##[1:$] q) else begin $error("late"); $stop(); end
+if (1) assume property (@(posedge clk) a ##1 q); else begin : other end
+endmodule
+"""
+work = (h.write("p.sv", PROPERTIES), "--cycles", 20, "--backend", "cpu", "--arch", "scalar")
+h.agrees("concurrent assertions do not stop the peer", *work, "--against", "icarus")
 dead = """module m #(ON = 0) (input clk, rst, output logic [1:0] y); logic q;
 always_ff @(posedge clk, posedge rst)
   if (rst) begin y <= '{default: 0}; if (ON) q <= {ON + 1{1'b0}}; end

@@ -20,24 +20,46 @@ bool find_yosys(Arena *arena, Yosyses *yosyses, Error *error)
     return yosyses->installed;
 }
 
-/* slang forgets bits that only an asynchronous reset assigns, and turns most z into x. Such designs
- * are left to Yosys's own parser. */
-static bool suits_slang(Arena *arena, const Netlist *netlist, Error *error)
+/* slang forgets bits that only an asynchronous reset assigns. Whether that may have happened. */
+static bool may_lose_resets(Arena *arena, const Elaboration *run, const Netlist *netlist,
+                            Error *error)
 {
-    const Module *top = netlist->top;
-    bool has_resets = false;
-    EACH_NODE (ref, &top->graph)
-        has_resets |= top->graph.nodes.at[ref].op == OP_ASYNC;
-    for (uint32_t i = 0; has_resets && i < netlist->undriven.count; i++) {
+    Map files = {0};
+    LIST(Map) lines = {0}; /* by file */
+    for (uint32_t i = 0, file; i < netlist->undriven.count; i++) {
         const Origin *net = &netlist->undriven.at[i];
         const char *dot = strrchr(net->signal, '.'), *name = dot ? dot + 1 : net->signal;
-        Where where = net->where.file ? locate_reset_value(arena, net->where.file, name) : NOWHERE;
-        if (where.line)
-            return bad_input(error, where,
-                             "slang finds no driver for some bits of '%s', and may have lost their "
-                             "reset value; assign them on the clock edge too, as with `%s <= %s`",
-                             net->signal, name, name);
+        if (!net->where.file || (run->repeated && !map_get(&run->unrepeated, name, &(uint32_t){0})))
+            continue;
+        Where where = {net->where.file, 0};
+        if (!map_get(&files, where.file, &file)) {
+            map_put(arena, &files, where.file, file = lines.count);
+            PUSH(arena, lines, find_reset_values(arena, where.file));
+        }
+        if (map_get(&lines.at[file], name, &where.line) && where.line)
+            return !bad_input(
+                error, where,
+                "slang finds no driver for some bits of '%s', and may have lost their "
+                "reset value; assign them on the clock edge too, as with `%s <= %s`",
+                net->signal, name, name);
     }
+    return false;
+}
+
+/* Whether slang can be given the sources anew, in a form from which it loses less. */
+static bool repeat_for_slang(Arena *arena, Elaboration *run)
+{
+    if (run->repeated)
+        return false;
+    const char *text = run->expansion.text
+                           ? run->expansion.text
+                           : expand_sources(arena, run->program, run->sources, run->folder).text;
+    return text && (run->repeated = repeat_resets(arena, text, &run->unrepeated));
+}
+
+/* slang turns most z into x, so such designs are left to Yosys's own parser. */
+static bool suits_slang(const Module *top, Error *error)
+{
     for (uint32_t i = 0; i < top->inputs.count; i++)
         if (top->inputs.at[i].is_inout)
             return bad_input(error, NOWHERE,
@@ -52,14 +74,18 @@ static bool suits_slang(Arena *arena, const Netlist *netlist, Error *error)
 static bool try_reader(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist *netlist,
                        bool *is_final, Error *error)
 {
-    for (run->top = run->sources->top, run->flatten = false;;) {
+    for (run->top = run->sources->top, run->flatten = false, run->repeated = NULL;;) {
         Remedy remedy = REMEDY_NONE;
         netlist_free(netlist);
         *is_final = elaborate(arena, run, error);
         bool ok = *is_final && import_netlist(path_in(arena, run->folder, NETLIST_FILE), false,
                                               netlist, &remedy, error);
         if (run->reader == READ_SLANG) {
-            ok = ok && suits_slang(arena, netlist, error);
+            ok = ok && suits_slang(netlist->top, error);
+            bool loses = ok && may_lose_resets(arena, run, netlist, error);
+            if (loses && repeat_for_slang(arena, run))
+                continue;
+            ok = ok && !loses;
             if (ok)
                 order_outputs(netlist->top,
                               header_ports(arena, run->sources->files, netlist->top->name));

@@ -70,58 +70,39 @@ static bool is_plain_zero(const char *value)
     return *value == '0' && value[strspn(value, "0_ }")] == ';';
 }
 
-/* Whether indices and fields lead from the token to a `<=` of anything but that. */
-static bool is_set(Cursor c)
+/* Whether indices and fields lead from the token to an assignment of anything but that. */
+static bool is_set(Cursor c, bool may_block)
 {
     for (advance(&c); accept(&c, ".") || token_is(&c, "[");)
         skip_group(&c);
-    return after(c.start, "<=") && !is_plain_zero(c.start + 2);
+    const char *value = after(c.start, may_block && *c.start == '=' ? "=" : "<=");
+    return value && *value != '=' && !is_plain_zero(value);
 }
 
-/* At `always`: where the statements start that only a clock can run, or NULL if that is unclear. */
-static const char *clocked_part(Cursor c)
+Map find_reset_values(Arena *arena, const char *file)
 {
-    uint32_t edges = 0;
-    advance(&c);
-    if (!accept(&c, "@") || !token_is(&c, "("))
-        return NULL;
-    Cursor event = c;
-    for (skip_group(&c); event.start < c.start; advance(&event))
-        edges += token_is(&event, "posedge negedge");
-    if (edges != 2)
-        return edges == 1 ? c.start : NULL;
-    if (accept(&c, "begin") && accept(&c, ":"))
-        advance(&c);
-    if (!accept(&c, "if"))
-        return NULL;
-    skip_group(&c);
-    if (!token_is(&c, "begin"))
-        return NULL;
-    for (int depth = 0; !at_end(&c) && (depth += token_is(&c, "begin") - token_is(&c, "end"));)
-        advance(&c);
-    advance(&c);
-    return token_is(&c, "else") ? c.start : NULL;
-}
-
-Where locate_reset_value(Arena *arena, const char *file, const char *variable)
-{
-    Where found = NOWHERE;
-    const char *clocked = NULL;
-    for (Cursor c = cursor_in_file(arena, file), previous = c; !at_end(&c);
-         previous = c, advance(&c)) {
+    Map lines = {0};
+    Cursor c = cursor_in_file(arena, file);
+    /* Of the present process: where its reset's branch ends, and where only a clock runs, if known.
+     */
+    const char *reset_end = c.start, *clocked = NULL;
+    for (Cursor previous = c; !at_end(&c); previous = c, advance(&c)) {
         while (accept(&c, "for if while"))
             skip_group(&c); /* A `<=` in there compares. */
-        if (token_is(&c, "always always_ff task function endmodule `define"))
-            clocked = clocked_part(c);
-        if (!names(&c, variable))
+        if (token_is(&c, "always always_ff task function endmodule `define")) {
+            ResetBranch branch = find_reset_branch(c);
+            reset_end = branch.end.start;
+            clocked = branch.edges == 1 || token_is(&branch.end, "else") ? reset_end : NULL;
+        }
+        bool is_wire = token_is(&previous, "assign");
+        if (!is_wire && ((clocked && c.start > clocked) || token_is(&previous, "( = & | !") ||
+                         !is_set(c, c.start < reset_end)))
             continue;
-        if (token_is(&previous, "assign"))
-            return NOWHERE;
-        if (!found.line && !(clocked && c.start > clocked) && !token_is(&previous, "( = & | !") &&
-            is_set(c))
-            found = c.where;
+        const char *name = token_text(&c) + (*c.start == '\\');
+        if (is_wire || !map_get(&lines, name, &(uint32_t){0}))
+            map_put(arena, &lines, name, is_wire ? 0 : c.where.line);
     }
-    return found;
+    return lines;
 }
 
 typedef struct {

@@ -36,9 +36,9 @@ const char *instance_text(Arena *arena, const Sources *sources, const char *top)
  * is not NULL. For messages that come without a line. */
 Where locate_word(Arena *arena, Strings files, const char *module, const char *word);
 
-/* The first line of `file` on which an asynchronous reset may give `variable` a value other than 0,
- * unless the file also has an `assign` to it. */
-Where locate_reset_value(Arena *arena, const char *file, const char *variable);
+/* By variable: the first line of `file` on which an asynchronous reset may give it a value other
+ * than 0. That is 0 if the file also has an `assign` to it. */
+Map find_reset_values(Arena *arena, const char *file);
 /* The names that end the items of a module's list of ports. */
 Strings header_ports(Arena *arena, Strings files, const char *module);
 

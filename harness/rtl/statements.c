@@ -341,6 +341,33 @@ static void statement(Walker *w)
     w->depth--;
 }
 
+/* Outside processes, a concurrent assertion is taken out, with its label: the peers read few of
+ * them. */
+static bool drop_concurrent(Walker *w)
+{
+    Cursor c = w->c, labelled = c;
+    const char *start = c.start;
+    advance(&labelled);
+    if (accept(&labelled, ":") && !token_is(&c, "default") && !isdigit((unsigned char)*start))
+        c = labelled;
+    Walker ahead = {.arena = w->arena, .c = c, .context = ONLY_LOOKING};
+    if (!w->rewriting->has_assertions || !accept(&ahead.c, "assert assume cover") ||
+        !accept(&ahead.c, "property"))
+        return false;
+    w->c = c;
+    note_concurrent(w);
+    skip_group(&ahead.c);
+    if (!accept(&ahead.c, ";")) {
+        if (!token_is(&ahead.c, "else"))
+            statement(&ahead);
+        if (accept(&ahead.c, "else"))
+            statement(&ahead);
+    }
+    w->c = ahead.c;
+    replace(w, start, "initial begin end");
+    return true;
+}
+
 static bool waits_for_edge(Cursor c)
 {
     return accept(&c, "@") && accept(&c, "(") && token_is(&c, "posedge negedge edge");
@@ -363,7 +390,7 @@ const char *rewrite_tasks(Arena *arena, const char *text, Rewriting *rewriting)
             w.context = is_task && in_module ? IN_CLOCKED : IN_LOGIC;
             skip_through(&w, ";");
             statements(&w);
-        } else {
+        } else if (!drop_concurrent(&w)) {
             note_concurrent(&w);
             bool ends_module = token_is(&w.c, "endmodule endinterface");
             if (ends_module && w.has_calls && rewriting->write_call == write_token_call)

@@ -65,7 +65,9 @@ static const char *rewritten_text(Arena *arena, Elaboration *run)
 {
     Rewriting rewriting = {.write_call = write_token_call,
                            .has_assertions = run->reader != READ_VERILOG};
-    const char *text = rewrite_tasks(arena, run->expansion.text, &rewriting);
+    const char *text = run->repeated ? run->repeated : run->expansion.text;
+    if (run->expansion.text)
+        text = rewrite_tasks(arena, text, &rewriting);
     run->warnings = rewriting.warnings;
     run->warnings.count = MIN(run->warnings.count, MOST_WARNINGS);
     return run->reader == READ_SLANG ? with_line_directives(arena, text) : text;
@@ -81,12 +83,13 @@ static const char *write_stubs(Arena *arena, Elaboration *run, Stubs *folder, Er
     bool ok = write_text(arena, stubs, "buffer.v",
                          "module " BUFFER_MODULE "(input A, output Y); endmodule\n", error) &&
               write_text(arena, stubs, "defines.v", defines_text(arena, sources), error);
-    for (uint32_t i = run->expansion.text ? sources->files.count - 1 : 0;
-         ok && i < sources->files.count; i++) {
+    bool is_expanded = run->expansion.text || run->repeated;
+    for (uint32_t i = is_expanded ? sources->files.count - 1 : 0; ok && i < sources->files.count;
+         i++) {
         const char *name = format(arena, "source%u.v", i);
         ok = write_text(arena, stubs, name,
-                        run->expansion.text ? rewritten_text(arena, run)
-                                            : include_text(arena, sources->files.at[i]),
+                        is_expanded ? rewritten_text(arena, run)
+                                    : include_text(arena, sources->files.at[i]),
                         error);
         append(&words, " %s/%s", stubs, name);
     }

@@ -28,7 +28,9 @@ typedef struct {
     bool flatten;    /* for tristate nets that cross modules */
     double patience; /* seconds, or 0 for no end to it */
 
-    Expansion expansion; /* with a text, that is read instead, with its tasks rewritten */
+    Expansion expansion;  /* with a text, that is read instead, with its tasks rewritten */
+    const char *repeated; /* for slang: an expansion after repeat_resets(), to be read instead */
+    Map unrepeated;
 
     /* Results. */
     bool is_past_limit, is_late;
