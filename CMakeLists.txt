@@ -58,8 +58,10 @@ target_include_directories(harness PUBLIC harness PRIVATE backends)
 target_link_libraries(harness PUBLIC PkgConfig::LIBRARIES Threads::Threads ${CMAKE_DL_LIBS} m)
 
 file(GLOB PROGRAM_SOURCES CONFIGURE_DEPENDS harness/cli/*.c)
-add_executable(cyclebench ${PROGRAM_SOURCES})
-target_link_libraries(cyclebench PRIVATE harness)
+add_library(commands OBJECT ${PROGRAM_SOURCES})
+target_link_libraries(commands PUBLIC harness)
+add_executable(cyclebench)
+target_link_libraries(cyclebench PRIVATE commands)
 
 add_library(library SHARED harness/api/api.c)
 set_target_properties(library PROPERTIES OUTPUT_NAME cyclebench SOVERSION 0)
@@ -76,9 +78,24 @@ foreach(data designs workloads plots)
 endforeach()
 
 configure_file(tools/yosys.py share/cyclebench/yosys COPYONLY)
-# `./setup` unpacks pyosys in build/; other build folders inside it share that copy.
-if(NOT EXISTS "${PROJECT_BINARY_DIR}/share/cyclebench/pyosys" AND IS_DIRECTORY "${PROJECT_SOURCE_DIR}/build/share/cyclebench/pyosys")
-  file(CREATE_LINK "${PROJECT_SOURCE_DIR}/build/share/cyclebench/pyosys" "${PROJECT_BINARY_DIR}/share/cyclebench/pyosys" SYMBOLIC)
+configure_file(tools/kahypar.py share/cyclebench/kahypar COPYONLY)
+# `./setup` unpacks these wheels in build/; other build folders inside it share that copy.
+foreach(wheel pyosys mtkahypar)
+  set(unpacked "${PROJECT_SOURCE_DIR}/build/share/cyclebench/${wheel}")
+  if(NOT EXISTS "${PROJECT_BINARY_DIR}/share/cyclebench/${wheel}" AND IS_DIRECTORY "${unpacked}")
+    file(CREATE_LINK "${unpacked}" "${PROJECT_BINARY_DIR}/share/cyclebench/${wheel}" SYMBOLIC)
+  endif()
+endforeach()
+
+# Zoltan starts MPI, so it is a program of its own.
+pkg_check_modules(MPI IMPORTED_TARGET mpi-c)
+find_path(ZOLTAN_HEADERS zoltan.h PATH_SUFFIXES trilinos)
+find_library(ZOLTAN_LIBRARY NAMES trilinos_zoltan zoltan)
+if(MPI_FOUND AND ZOLTAN_HEADERS AND ZOLTAN_LIBRARY)
+  add_executable(zoltan tools/zoltan.c)
+  target_include_directories(zoltan SYSTEM PRIVATE "${ZOLTAN_HEADERS}")
+  target_link_libraries(zoltan PRIVATE harness "${ZOLTAN_LIBRARY}" PkgConfig::MPI)
+  set_target_properties(zoltan PROPERTIES RUNTIME_OUTPUT_DIRECTORY share/cyclebench)
 endif()
 
 enable_testing()

@@ -4,6 +4,19 @@ target_link_libraries(unit PRIVATE harness)
 add_executable(library-test library.c)
 target_link_libraries(library-test PRIVATE library)
 
+# The program with its threads under ThreadSanitizer: these objects take the place of the library's.
+if(NOT CYCLEBENCH_SANITIZE)
+  include(CheckLinkerFlag)
+  check_linker_flag(C -fsanitize=thread HAS_THREAD_SANITIZER)
+endif()
+if(HAS_THREAD_SANITIZER)
+  add_executable(cyclebench-tsan ../backends/cpu/team.c ../backends/cpu/threads.c
+    ../backends/cpu/lanes.c ../backends/cpu/state.c ../harness/base/process.c)
+  target_include_directories(cyclebench-tsan PRIVATE ../backends)
+  target_compile_options(cyclebench-tsan PRIVATE -fsanitize=thread)
+  target_link_libraries(cyclebench-tsan PRIVATE commands -fsanitize=thread)
+endif()
+
 file(GLOB SCRIPTS CONFIGURE_DEPENDS *.t)
 add_test(NAME unit COMMAND unit)
 foreach(script IN LISTS SCRIPTS)

@@ -148,6 +148,16 @@ def test_soc(soc, cycles, *settings):
     check_ends(soc, rows, [(k, 0) for k in range(8)], f"{label} runs all programs by default")
 
 
+def test_multicore():
+    """Two clusters, one of them not full."""
+    trace = h.outputs("multicore", "--set", "CORES=6", "--drive", "seed=40", "--cycles", 9000)
+    answers = [row for before, row in zip(trace, trace[1:]) if row["results"] > before["results"]]
+    got = [[row["result"] for row in answers if row["result_core"] == k] for k in range(6)]
+    want = [expected_answers("rv32", 40 + k, 0, len(got[k])) for k in range(6)]
+    agree(got, want, "each core of multicore gives the answers of its own seed")
+    h.refuses("... and there are at most 64", 2, "1_to_64", "run", "multicore", "--set", "CORES=65")
+
+
 def test_workloads():
     for task_id, workload in enumerate(("programs", *models.Firmware.PROGRAMS)):
         rows = run_to_end("rv32", "--workload", workload, "--drive", "seed=index", "--stimuli", "8")
@@ -192,6 +202,7 @@ def main():
     for soc, cycles in LARGE_SOC_CYCLES.items():
         test_large_soc(rng, soc, cycles)
     test_soc("rv32", SOC_CYCLES["rv32"], "--set", "CONTENTION=1")
+    test_multicore()
     test_workloads()
     h.done()
 

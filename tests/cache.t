@@ -34,7 +34,9 @@ h.write("second/k.vh", "`define K 1\n")
 h.write("src/rom.hex", "10\n")
 h.write("src/m.v", MODULE.format(0))
 h.equal([h.record(*WORK)["backend"]["cached"] for _ in "12"], [False, True], "cold, then warm")
-other = h.record(*WORK, "--seed", 9, "--cycles", 5, "--threads", 3)
+other = h.record(
+    *WORK, "--seed", 9, "--cycles", 5, "--threads", 3, "--stimuli", 2, "--arch", "scalar"
+)
 h.ok(other["backend"]["cached"], "the seed, the cycles and the threads need no new build")
 rewrite("src/m.v", MODULE.format(1))
 h.equal(value(), 18, "a changed source")

@@ -12,8 +12,8 @@ ARCHS = h.usable("cpu")
 listing = h.succeed("list")
 h.ok(len(DESIGNS) >= 9 and all(f"  {name} " in listing for name in DESIGNS), "list", listing)
 if h.IS_SANITIZED:
-    h.skip("rocket, and the peers", "they take too long to build twice")
-    for design in sorted(set(DESIGNS) - {"rocket"}):
+    h.skip("the largest designs, and the peers", "they take too long to build twice")
+    for design in sorted(set(DESIGNS) - {"rocket", "multicore", "gemm"}):
         work = (design, "--stimuli", 17, "--cycles", 100, "--arch", ARCHS[0], "--backend", "cpu")
         h.agrees(f"{design} agrees with the reference", *work)
     h.done()
@@ -26,7 +26,10 @@ h.agrees("rocket agrees with Icarus", *work)
 work = ("ibex", "--stimuli", 20, "--arch", ARCHS[0], "--backend", "cpu", "--against", "verilator")
 h.agrees("ibex, which Icarus cannot read, agrees with Verilator", *work)
 
-for design in sorted(set(DESIGNS) - {"rocket", "ibex"}):
+work = ("multicore", "--set=CORES=6", "--cycles", 600, "--arch", "scalar", "--backend", "cpu")
+h.agrees("multicore agrees with Icarus", *work, "--against", "icarus")
+
+for design in sorted(set(DESIGNS) - {"rocket", "ibex", "multicore"}):
     # 53 stimuli leave the last vector partly empty at every width.
     cycles = {"gemm": 300, "serv": 50_000}.get(design, 10_000)
     work = (design, "--stimuli", 53, "--cycles", cycles)
@@ -49,7 +52,7 @@ h.agrees(
 
 kernels = set()
 for arch in ARCHS:
-    h.succeed("build", "rv32", "--backend", "cpu", "--arch", arch, "--out", arch)
+    h.succeed("build", "rv32", "--backend", "cpu", "--arch", arch, "--skip", "no", "--out", arch)
     kernels.add((h.TMP / arch / "kernel.c").read_text())
 h.equal(len(kernels), 1, "the kernel's text is the same for every target")
 h.succeed("build", "gemm", "--out", "gemm")

@@ -50,7 +50,7 @@ if d.IS_THOROUGH:
 else:
     designs, seeds = (
         [("rv32", FORMS[0])],
-        zip(range(2 if h.IS_SANITIZED else 4), itertools.cycle(FORMS)),
+        zip(range(1 if h.IS_SANITIZED else 2), itertools.cycle(FORMS)),
     )
 d.agree_all(
     [

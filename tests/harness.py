@@ -88,7 +88,9 @@ def usable(backend):
     """The backend's instruction sets that run here. Sanitizers do not reach into kernels, so under
     them the widest and the narrowest are enough."""
     rows = [line.split() for line in succeed("devices").splitlines()]
-    archs = [row[2] for row in rows if row[:1] == [backend] and row[4] == "yes"]
+    archs = [
+        row[2] for row in rows if row[:1] == [backend] and row[4] == "yes" and row[1] != "estimated"
+    ]
     return archs[:1] + archs[1:][-1:] if IS_SANITIZED else archs
 
 

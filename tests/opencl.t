@@ -42,7 +42,7 @@ for name, form in (FORMS[0], FORMS[-1]):
 if d.IS_THOROUGH:
     designs, seeds = itertools.product(d.CATALOGUE, FORMS), itertools.product(range(24), FORMS)
 else:
-    designs, seeds = [("rv32", FORMS[0])], enumerate(FORMS)
+    designs, seeds = [("rv32", FORMS[0])], enumerate(FORMS[1::2])
 d.agree_all(
     [
         *(

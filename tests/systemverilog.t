@@ -59,7 +59,9 @@ h.equal(got, [0x22, 0x22, 0xA2], "bits that only a reset assigns, which slang wo
 ONLY_SLANG = RESET_ONLY.replace("8'h22", "'{1: 1, 5: 1, default: 0}")
 got = h.column("y", h.write("k.sv", ONLY_SLANG), *pulse)
 h.equal(got, [0x22, 0x22, 0xA2], "... also if only slang can read them")
-named = """module m #(ON = 0) (input clk, rst, output logic [7:0] y); logic [1:0] q; logic [3:0] low;
+named = """module m #(ON = 0) (input clk, rst, output logic [7:0] y);
+logic [1:0] q; logic [3:0] low;
+
 always_ff @(posedge clk or posedge rst) begin : state
   if (rst) begin : reset // a comment
     for (int i = 0; i < 4; i++) low[i] <= i != 1;

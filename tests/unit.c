@@ -229,6 +229,16 @@ static void test_statistics(void)
     const Estimate ratios[] = {{2, 1, 4}, {8, 4, 16}};
     check(is_near(geometric_mean(ratios, 2, false), 4, 2, 8), "a geometric mean");
     check(is_near(geometric_mean(ratios, 2, true), 4, 2.4502, 6.5301), "... of independent ratios");
+
+    /* The amounts are 3 x + 5 y; nothing is known of the third weight. */
+    static const double COUNTS[][3] = {{1, 0}, {0, 1}, {2, 1}, {1, 4}};
+    Observation rows[] = {{COUNTS[0], 3}, {COUNTS[1], 5}, {COUNTS[2], 11}, {COUNTS[3], 23}};
+    double weights[] = {2, 6, 7}, error = fit_linear((Observations){rows, 4, 0}, weights, 3);
+    check(error < 0.01 && fabs(weights[0] - 3) + fabs(weights[1] - 5) + fabs(weights[2] - 7) < 0.02,
+          "least squares");
+    rows[2].amount = 1, rows[3].amount = 0.01;
+    fit_linear((Observations){rows, 4, 0}, weights, 3);
+    check(weights[0] > 0.29 && weights[1] > 0.49, "... whose weights stay above 0");
 }
 
 static void set_zone(const char *root, const char *zone, const char *name, const char *energy)

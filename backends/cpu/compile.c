@@ -1,9 +1,15 @@
-/* From a design to a shared library in the cache. The kernel is one text; several runs of the
- * compiler each take a share of its partitions. */
+/* From a design to a shared library in the cache. Each share is one text; several runs of the
+ * compiler each take some of its partitions.
+ *
+ * What the cost model chooses is an entry of its own, so a kernel is the same entry whether its
+ * form was chosen or asked for. */
 #include "base/embedded.h"
 #include "base/file.h"
 #include "base/process.h"
 #include "cpu/cpu.h"
+#include "run/weights.h"
+
+#include <math.h>
 
 #define PRELUDES "backends/cpu/preludes/"
 #define FACTS_FILE "kernel" FACTS_SUFFIX
@@ -19,6 +25,10 @@ typedef struct {
     Build *build;
     Kernel *kernel;
     const char *compiler;
+    Terms prices;
+    Drafter *drafter;
+    Form form;
+    uint32_t cores; /* among which the threads may be chosen */
 } Compilation;
 
 const char *find_compiler(Arena *arena, Error *error)
@@ -26,26 +36,37 @@ const char *find_compiler(Arena *arena, Error *error)
     return find_tool(arena, (Tool){"cc", "CYCLEBENCH_CC", "gcc"}, error);
 }
 
+const char *share_suffix(Arena *arena, uint32_t share)
+{
+    return share ? format(arena, "_%u", share) : "";
+}
+
 static void archive_facts(Archive *archive, const Compilation *c)
 {
+    Code *code = &c->kernel->code;
     archive_text(archive, &c->build->tool);
-    archive_layout(archive, &c->kernel->layout);
+    ARCHIVE(archive, code->batch);
+    ARCHIVE(archive, code->quality);
+    ARCHIVE(archive, code->dividing_seconds);
+    ARCHIVE_COUNT(archive, code->shares);
+    for (uint32_t p = 0; p < code->shares.count; p++) {
+        archive_layout(archive, &code->shares.at[p].layout);
+        ARCHIVE_LIST(archive, code->shares.at[p].routes);
+    }
+}
+
+static const char *kernel_file(Arena *arena, uint32_t share)
+{
+    return format(arena, "kernel%s.c", share_suffix(arena, share));
 }
 
 static bool write_sources(const Compilation *c, const char *folder, Error *error)
 {
-    Netlist netlist;
-    bool ok = compile_case(c->build->c, &netlist, error);
-    if (ok) {
-        Plan plan = {.module = netlist.top,
-                     .weights = c->build->weights,
-                     .partition_cost = (uint32_t)c->build->c->settings->partition.value};
-        ok = write_text(c->arena, folder, "kernel.c", plan_kernel(c->arena, &plan), error);
-        c->kernel->layout = plan.layout;
-    }
-    netlist_free(&netlist);
+    const Code *code = &c->kernel->code;
     const char *prelude = format(c->arena, PRELUDES "%s.h", c->kernel->target->name);
-    ok = ok && write_text(c->arena, folder, "prelude.h", embedded(prelude), error);
+    bool ok = write_text(c->arena, folder, "prelude.h", embedded(prelude), error);
+    for (uint32_t p = 0; ok && p < code->shares.count; p++)
+        ok = write_text(c->arena, folder, kernel_file(c->arena, p), code->shares.at[p].text, error);
     const char *const shared[] = {PRELUDES "vectors.h", PRELUDES "common.h", PRELUDES "entry.c"};
     for (size_t i = 0; ok && i < COUNT_OF(shared); i++)
         ok = write_text(c->arena, folder, path_name(shared[i]), embedded(shared[i]), error);
@@ -55,52 +76,129 @@ static bool write_sources(const Compilation *c, const char *folder, Error *error
 static bool run_compiler(const Compilation *c, const char *folder, Error *error)
 {
     Arena *arena = c->arena;
-    uint32_t partitions = c->kernel->layout.partitions, cores = allowed_cores();
-    uint32_t units = MAX(MIN(cores, partitions / FEWEST_PER_UNIT), partitions / MOST_PER_UNIT + 1);
-    Command *commands = NEW(arena, Command, units), link = {.folder = folder};
+    const Code *code = &c->kernel->code;
+    Strings flags = split(arena, format(arena, "%s %s", FLAGS, c->kernel->target->flags), " ");
+    uint32_t cores = allowed_cores(), each = MAX(1, cores / MAX(1, code->shares.count));
+    LIST(Command) commands = {0};
+    Command link = {.folder = folder};
     ADD_WORDS(arena, &link.words, c->compiler, "-shared", "-o", LIBRARY_FILE);
-    for (uint32_t i = 0; i < units; i++) {
-        const char *object = format(arena, "unit%u.o", i);
-        Strings flags = split(arena, format(arena, "%s %s", FLAGS, c->kernel->target->flags), " ");
-        commands[i].folder = folder;
-        ADD_WORDS(arena, &commands[i].words, c->compiler, "-c", "entry.c", "-o", object,
-                  format(arena, "-DUNIT=%u", i), format(arena, "-DUNITS=%u", units));
-        add_strings(arena, &commands[i].words, flags);
-        PUSH(arena, link.words, object);
+    for (uint32_t p = 0; p < code->shares.count; p++) {
+        uint32_t partitions = code->shares.at[p].layout.partitions;
+        uint32_t units =
+            MAX(MIN(each, partitions / FEWEST_PER_UNIT), partitions / MOST_PER_UNIT + 1);
+        for (uint32_t i = 0; i < units; i++) {
+            const char *object = format(arena, "unit%u.o", commands.count);
+            Command command = {.folder = folder};
+            ADD_WORDS(arena, &command.words, c->compiler, "-c", "entry.c", "-o", object,
+                      format(arena, "-DUNIT=%u", i), format(arena, "-DUNITS=%u", units),
+                      format(arena, "-DKERNEL=\"%s\"", kernel_file(arena, p)),
+                      format(arena, "-DSUFFIX=%s", share_suffix(arena, p)));
+            add_strings(arena, &command.words, flags);
+            PUSH(arena, commands, command);
+            PUSH(arena, link.words, object);
+        }
     }
-    bool ok = run_commands(commands, units, cores, error) && run_command(arena, &link, error);
-    for (uint32_t i = link.words.count - units; i < link.words.count; i++)
+    bool ok =
+        run_commands(commands.at, commands.count, cores, error) && run_command(arena, &link, error);
+    for (uint32_t i = link.words.count - commands.count; i < link.words.count; i++)
         remove(path_in(arena, folder, link.words.at[i]));
     return ok;
 }
 
-static bool fill(void *context, const char *folder, Error *error)
+static bool fill_kernel(void *context, const char *folder, Error *error)
 {
     const Compilation *c = context;
     c->build->was_cached = false;
     c->build->tool = tool_version(c->arena, c->compiler, "--version");
-    if (!write_sources(c, folder, error) || !run_compiler(c, folder, error))
+    if ((!c->kernel->code.shares.count &&
+         !draft_code(c->drafter, c->form, c->cores, &c->kernel->code, error)) ||
+        !write_sources(c, folder, error) || !run_compiler(c, folder, error))
         return false;
     Archive archive = {.data.arena = c->arena};
     archive_facts(&archive, c);
     return archive_save(&archive, path_in(c->arena, folder, FACTS_FILE), error);
 }
 
+static bool fill_form(void *context, const char *folder, Error *error)
+{
+    const Compilation *c = context;
+    Code *code = &c->kernel->code;
+    c->build->was_cached = false;
+    if (!draft_code(c->drafter, c->form, c->cores, code, error))
+        return false;
+    Archive archive = {.data.arena = c->arena};
+    Form form = {c->form.threads ? c->form.threads : code->shares.count, code->batch};
+    ARCHIVE(&archive, form);
+    return archive_save(&archive, path_in(c->arena, folder, FACTS_FILE), error);
+}
+
+static bool open_entry(Compilation *c, const char *kind, CacheFill *fill, Archive *facts,
+                       Error *error)
+{
+    const Settings *settings = c->build->c->settings;
+    const uint32_t choices[] = {c->form.threads, c->form.batch, skips_work(c->build)};
+    Key key = kernel_key(c->build);
+    key_tool(&key, c->compiler);
+    key_bytes(&key, choices, sizeof choices);
+    if (c->form.threads != 1) {
+        const char *partitioner = find_partitioner(c->arena, &(Error){0});
+        const uint32_t more[] = {c->form.threads ? 0 : c->cores, settings->is_weighted};
+        key_tool(&key, partitioner ? partitioner : "");
+        key_bytes(&key, more, sizeof more);
+        key_bytes(&key, &c->prices, sizeof c->prices);
+    }
+    c->build->folder = cache_entry(c->arena, kind, key, fill, c, error);
+    return c->build->folder &&
+           archive_load(c->arena, facts, path_in(c->arena, c->build->folder, FACTS_FILE), error);
+}
+
+/* Only one stimulus is shared, and unasked only by scalar code, which the cost model is for. */
+static Form wanted_form(const Compilation *c)
+{
+    const Settings *settings = c->build->c->settings;
+    Form form = {(uint32_t)MIN(settings->threads.value, MOST_PARTS),
+                 (uint32_t)settings->batch.value};
+    bool is_scalar = c->kernel->target->lanes == 1;
+    if (c->build->c->job.count > 1 || settings->is_stepped ||
+        (!form.threads &&
+         (!is_scalar || c->cores == 1 || !find_partitioner(c->arena, &(Error){0}))))
+        form.threads = 1;
+    if (settings->is_stepped || (!form.batch && (form.threads == 1 || !is_scalar)))
+        form.batch = 1;
+    return form;
+}
+
+static bool find_kernel(Compilation *c, Error *error)
+{
+    Archive archive;
+    if (!c->form.threads || !c->form.batch) {
+        if (!open_entry(c, "forms", fill_form, &archive, error))
+            return false;
+        ARCHIVE(&archive, c->form);
+    }
+    if (!open_entry(c, "cpu", fill_kernel, &archive, error))
+        return false;
+    archive_facts(&archive, c);
+    c->kernel->code.nanoseconds = cycle_price(&c->kernel->code, &c->prices);
+    return true;
+}
+
 bool build_kernel(Arena *arena, Build *build, Kernel *kernel, Error *error)
 {
-    Compilation c = {arena, build, kernel, find_compiler(arena, error)};
+    Compilation c = {arena,
+                     build,
+                     kernel,
+                     find_compiler(arena, error),
+                     build->c->settings->uses_tuning ? recall_prices(arena) : USUAL_PRICES,
+                     .cores = MIN(allowed_cores(), MOST_PARTS)};
     if (!c.compiler)
         return false;
-    Key key = kernel_key(build);
-    key_tool(&key, c.compiler);
-
-    Archive archive;
-    build->folder = cache_entry(arena, "cpu", key, fill, &c, error);
-    if (!build->folder ||
-        !archive_load(arena, &archive, path_in(arena, build->folder, FACTS_FILE), error))
-        return false;
-    archive_facts(&archive, &c);
+    c.drafter = new_drafter(arena, build, &c.prices);
+    c.form = wanted_form(&c);
+    kernel->may_work_alone = !c.form.threads;
+    bool ok = find_kernel(&c, error);
+    free_drafter(c.drafter);
     build->code_file = LIBRARY_FILE;
-    kernel->library = path_in(arena, build->folder, LIBRARY_FILE);
-    return true;
+    kernel->library = ok ? path_in(arena, build->folder, LIBRARY_FILE) : NULL;
+    return ok;
 }

@@ -33,7 +33,43 @@ static bool probe(Arena *arena, Devices *devices, Error *error)
              (Device){"host", t->name, t->description,
                       t->is_here && !t->is_here() ? "this processor lacks its instructions" : NULL,
                       t->lanes, .driver = NULL});
+    PUSH(arena, *devices,
+         (Device){ESTIMATED_DEVICE, "scalar",
+                  "one stimulus on as many cores as --threads says, by the cost model", .lanes = 1,
+                  .is_estimated = true, .must_be_named = true});
     return find_compiler(arena, error);
+}
+
+static const char *mode_of(Arena *arena, const Build *build, const Code *code)
+{
+    Strings words = {0};
+    if (code->batch > 1)
+        PUSH(arena, words, format(arena, "batches of %u", code->batch));
+    if (build->device.lanes == 1 && !build->c->settings->skips)
+        PUSH(arena, words, "no skipping");
+    if (code->shares.count > 1 && !build->c->settings->is_weighted)
+        PUSH(arena, words, "unweighted");
+    return words.count ? join(arena, words, ", ") : NULL;
+}
+
+static void describe(Arena *arena, Build *build, const Code *code)
+{
+    const Figure figures[] = {
+        {"replication_percent", 100 * code->quality.replication},
+        {"imbalance_before_percent", 100 * code->quality.imbalance_before},
+        {"imbalance_unrefined_percent", 100 * code->quality.imbalance_unrefined},
+        {"imbalance_after_percent", 100 * code->quality.imbalance_after},
+        {"cold_partition_seconds", code->dividing_seconds},
+    };
+    for (size_t i = 0; code->shares.count > 1 && i < COUNT_OF(figures); i++)
+        PUSH(arena, build->figures, figures[i]);
+    for (uint32_t p = 0; p < code->shares.count; p++)
+        PUSH(arena, build->team, share_terms(code, p));
+    build->mode = mode_of(arena, build, code);
+    if (code->shares.count > 1)
+        build->notes =
+            format(arena, "%u partitions, cut in %.1f s: %.1f%% replicated, %.1f%% out of balance",
+                   code->shares.count, code->dividing_seconds, figures[0].value, figures[3].value);
 }
 
 static bool build(Arena *arena, Build *build, Error *error)
@@ -41,9 +77,12 @@ static bool build(Arena *arena, Build *build, Error *error)
     Kernel *kernel = build->context = NEW(arena, Kernel, 1);
     for (kernel->target = TARGETS; !equal(kernel->target->name, build->device.arch);)
         kernel->target++;
-    kernel->c = build->c;
+    kernel->c = build->c, kernel->is_estimated = build->device.is_estimated;
+    if (kernel->is_estimated && build->c->job.count > 1)
+        return bad_input(error, NOWHERE, "--device: the cost model is for one stimulus");
     if (!build_kernel(arena, build, kernel, error))
         return false;
+    describe(arena, build, &kernel->code);
     load_kernel(kernel,
                 &(Error){0}); /* Now, so that it is not timed. A failure matters only to a run. */
     return true;

@@ -1,12 +1,15 @@
-/* The cpu backend: the kernel compiled for one of the host's instruction sets, a stimulus in each
- * vector lane. */
+/* The cpu backend: the kernel compiled for one of the host's instruction sets. Many stimuli take a
+ * vector lane each; one alone may be shared by a team of threads. */
 #ifndef CPU_CPU_H
 #define CPU_CPU_H
 
+#include "rtl/parts.h"
 #include "rtl/plan.h"
 #include "run/backend.h"
 
 #define LIBRARY_FILE "kernel.so"
+
+enum { LINE_BYTES = 64 };
 
 typedef struct {
     const char *name, *description;
@@ -18,21 +21,48 @@ typedef struct {
     uint8_t true_byte;
 } Target;
 
-/* What preludes/entry.c exports: runs at least one cycle, up to the first with an alarm. */
-typedef uint64_t Step(void *words, void *bits, void *rows, const Word *table, uint64_t cycles);
+/* What preludes/entry.c exports: runs at least one step, up to the first with an alarm. A step is a
+ * cycle, or a batch of them. */
+typedef uint64_t Step(void *words, void *bits, void *rows, const Word *table, uint64_t steps);
+/* Runs the early partitions of a step, or the rest. */
+typedef void Half(void *words, void *bits, void *rows, const Word *table, uint32_t is_late);
+
+/* The code of one thread of a team, or of a whole design. */
+typedef struct {
+    Layout layout;
+    Routes routes;
+    const char *text; /* only while it is being built */
+    Step *step;
+    Half *half;
+} Share;
+
+/* 0 leaves either to the cost model. */
+typedef struct {
+    uint32_t threads, batch;
+} Form;
+
+typedef struct {
+    LIST(Share) shares;
+    uint32_t batch;
+    Quality quality;
+    double dividing_seconds;
+    double nanoseconds; /* of a cycle, by the cost model */
+} Code;
 
 typedef struct {
     const Target *target;
-    Layout layout;
     const Case *c;
+    Code code;
+    bool is_estimated;   /* One thread runs every share. */
+    bool may_work_alone; /* The same, for as long as the other threads are slow to come. */
     const char *library;
     void *loaded; /* by dlopen() */
-    Step *step;
 } Kernel;
 
-/* The state of one vector of lanes. */
+/* The state of one share, for one vector of lanes. */
 typedef struct {
     const Kernel *kernel;
+    const Share *share;
     uint8_t *bytes;
     size_t bits_at, rows_at, size;
 } State;
@@ -44,21 +74,42 @@ static inline Word *state_word(const State *state, uint32_t slot, uint32_t lane)
 
 static inline Word *state_handle(const State *state, uint32_t handle, uint32_t lane)
 {
-    return state_word(state, handle_slot(&state->kernel->layout, handle), lane);
+    return state_word(state, handle_slot(&state->share->layout, handle), lane);
 }
+
+/* draft.c: from a case to the text of its shares. */
+typedef struct Drafter Drafter;
+Drafter *new_drafter(Arena *arena, const Build *build, const Terms *prices);
+void free_drafter(Drafter *drafter);
+bool skips_work(const Build *build);
+/* The fastest that has the form, on at most `cores` where that leaves the threads open. */
+bool draft_code(Drafter *drafter, Form form, uint32_t cores, Code *code, Error *error);
+/* A share's terms with those of meeting the others. */
+Terms share_terms(const Code *code, uint32_t share);
+double cycle_price(const Code *code, const Terms *prices);
+
+/* sample.c: of a lowered module that runs `batch` cycles of the case's first stimulus in a step. */
+Profile profile_case(Arena *arena, const Case *c, const Module *module, uint32_t batch);
 
 /* compile.c */
 const char *find_compiler(Arena *arena, Error *error);
 bool build_kernel(Arena *arena, Build *build, Kernel *kernel, Error *error);
+/* What follows a name in the code of a share. */
+const char *share_suffix(Arena *arena, uint32_t share);
+
 /* state.c */
 bool load_kernel(Kernel *kernel, Error *error);
-bool state_open(State *state, const Kernel *kernel, Error *error);
+bool state_open(State *state, const Kernel *kernel, uint32_t share, Error *error);
 void state_close(State *state);
 /* Gives all lanes their initial values, and the first `count` their images. */
 void power_on(const State *state, const Lane *lanes, uint32_t count);
-uint64_t state_step(const State *state, uint64_t cycles);
-/* The first `count` words of a lane's outputs. */
-void read_outputs(const State *state, uint32_t lane, Word *outputs, uint32_t count);
+uint64_t state_step(const State *state, uint64_t steps);
+void state_half(const State *state, bool is_late);
+/* `count` words of a lane's outputs, from word `first` on. */
+void read_outputs(const State *state, uint32_t lane, uint32_t first, Word *outputs, uint32_t count);
+/* Calls `put` for each word of a lane's images. Memories go by their handles. */
+typedef void PutRow(const void *context, uint32_t handle, size_t row, Word value);
+void each_image_word(const Case *c, const Lane *lane, PutRow *put, const void *context);
 
 /* lanes.c */
 bool run_kernel(const Kernel *kernel, Job *job, uint32_t threads, Error *error);

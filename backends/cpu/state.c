@@ -4,18 +4,25 @@
 
 #include <dlfcn.h>
 
-enum {
-    LINE_BYTES = 64,
-    /* Larger state is cleared by giving its pages back, so that only rows in use take up room. */
-    MOST_CLEARED_BYTES = 4 << 20,
-};
+/* Larger state is cleared by giving its pages back, so that only rows in use take up room. */
+enum { MOST_CLEARED_BYTES = 4 << 20 };
 
 bool load_kernel(Kernel *kernel, Error *error)
 {
     if (!kernel->loaded)
         kernel->loaded = dlopen(kernel->library, RTLD_NOW | RTLD_LOCAL);
-    void *symbol = kernel->loaded ? dlsym(kernel->loaded, "cyclebench_step") : NULL;
-    memcpy(&kernel->step, &symbol, sizeof symbol);
+    Arena arena = {0};
+    void *symbol = kernel->loaded;
+    for (uint32_t p = 0; symbol && p < kernel->code.shares.count; p++) {
+        symbol =
+            dlsym(kernel->loaded, format(&arena, "cyclebench_step%s", share_suffix(&arena, p)));
+        memcpy(&kernel->code.shares.at[p].step, &symbol, sizeof symbol);
+        symbol = symbol ? dlsym(kernel->loaded,
+                                format(&arena, "cyclebench_half%s", share_suffix(&arena, p)))
+                        : NULL;
+        memcpy(&kernel->code.shares.at[p].half, &symbol, sizeof symbol);
+    }
+    arena_free(&arena);
     return symbol ||
            unavailable(error,
                        "cannot load the kernel: %s; CYCLEBENCH_CACHE must allow programs to run",
@@ -27,13 +34,15 @@ static size_t whole_lines(size_t bytes)
     return (bytes + LINE_BYTES - 1) / LINE_BYTES * LINE_BYTES;
 }
 
-bool state_open(State *state, const Kernel *kernel, Error *error)
+bool state_open(State *state, const Kernel *kernel, uint32_t share, Error *error)
 {
-    const Layout *layout = &kernel->layout;
+    const Layout *layout = &kernel->code.shares.at[share].layout;
     size_t vector = kernel->target->lanes * sizeof(Word);
-    *state = (State){.kernel = kernel, .bits_at = whole_lines(layout->words * vector)};
+    *state = (State){.kernel = kernel,
+                     .share = &kernel->code.shares.at[share],
+                     .bits_at = whole_lines(layout->words * vector)};
     state->rows_at = state->bits_at + whole_lines((size_t)layout->bits * kernel->target->bit_bytes);
-    state->size = state->rows_at + whole_lines(layout->rows * vector);
+    state->size = state->rows_at + whole_lines(MAX(1, layout->rows) * vector);
     return (state->bytes = map_memory(-1, state->size, error));
 }
 
@@ -49,25 +58,37 @@ static void broadcast(Word *array, size_t lanes, Starts starts)
             array[starts.at[i].index * lanes + lane] = starts.at[i].value;
 }
 
-static void load_image(const State *state, uint32_t lane, const uint32_t *run)
+void each_image_word(const Case *c, const Lane *lane, PutRow *put, const void *context)
 {
-    const Kernel *kernel = state->kernel;
-    const Case *c = kernel->c;
-    size_t lanes = kernel->target->lanes;
-    for (; run && run[RUN_MEMORY]; run = next_run(run)) {
-        const uint32_t *first_rows = kernel->layout.first_rows.at, *word = run + RUN_HEAD;
+    for (const uint32_t *run = lane->image; run && run[RUN_MEMORY]; run = next_run(run)) {
+        const uint32_t *word = run + RUN_HEAD;
+        uint32_t handle = 1;
         for (uint32_t i = 0; i + 1 < run[RUN_MEMORY]; i++)
-            first_rows += words_for(c->design.memories.at[c->bench.loaded.at[i]].width);
-        Word *rows = (Word *)(state->bytes + state->rows_at) + lane;
+            handle += words_for(c->design.memories.at[c->bench.loaded.at[i]].width);
         for (size_t row = run[RUN_ROW]; row < run[RUN_ROW] + run[RUN_ROWS]; row++)
             for (uint32_t i = 0; i < run[RUN_ROW_WORDS]; i++)
-                rows[(first_rows[i] + row) * lanes] = *word++;
+                put(context, handle + i, row, *word++);
     }
+}
+
+typedef struct {
+    const State *state;
+    uint32_t lane;
+} Loading;
+
+static void put_row(const void *context, uint32_t handle, size_t row, Word value)
+{
+    const Loading *loading = context;
+    const State *state = loading->state;
+    Numbers first_rows = state->share->layout.first_rows;
+    Word *rows = (Word *)(state->bytes + state->rows_at) + loading->lane;
+    if (handle <= first_rows.count && first_rows.at[handle - 1] != NO_SLOT)
+        rows[(first_rows.at[handle - 1] + row) * state->kernel->target->lanes] = value;
 }
 
 void power_on(const State *state, const Lane *lanes, uint32_t count)
 {
-    const Layout *layout = &state->kernel->layout;
+    const Layout *layout = &state->share->layout;
     const Target *target = state->kernel->target;
     if (state->size <= MOST_CLEARED_BYTES || madvise(state->bytes, state->size, MADV_DONTNEED) != 0)
         memset(state->bytes, 0, state->size);
@@ -79,19 +100,24 @@ void power_on(const State *state, const Lane *lanes, uint32_t count)
                target->bit_bytes);
     }
     for (uint32_t lane = 0; lane < count; lane++)
-        load_image(state, lane, lanes[lane].image);
+        each_image_word(state->kernel->c, &lanes[lane], put_row, &(Loading){state, lane});
 }
 
-uint64_t state_step(const State *state, uint64_t cycles)
+uint64_t state_step(const State *state, uint64_t steps)
 {
-    return state->kernel->step(state->bytes, state->bytes + state->bits_at,
-                               state->bytes + state->rows_at, state->kernel->layout.table.at,
-                               cycles);
+    return state->share->step(state->bytes, state->bytes + state->bits_at,
+                              state->bytes + state->rows_at, state->share->layout.table.at, steps);
 }
 
-void read_outputs(const State *state, uint32_t lane, Word *outputs, uint32_t count)
+void state_half(const State *state, bool is_late)
 {
-    const Word *first = state_word(state, state->kernel->layout.first_output, lane);
+    state->share->half(state->bytes, state->bytes + state->bits_at, state->bytes + state->rows_at,
+                       state->share->layout.table.at, is_late);
+}
+
+void read_outputs(const State *state, uint32_t lane, uint32_t first, Word *outputs, uint32_t count)
+{
+    const Word *words = state_word(state, state->share->layout.first_output + first, lane);
     for (size_t i = 0, lanes = state->kernel->target->lanes; i < count; i++)
-        outputs[i] = first[i * lanes];
+        outputs[i] = words[i * lanes];
 }

@@ -23,7 +23,7 @@ static void *open_lanes(Arena *arena, const Build *build, const Lane *each, uint
     *lanes = (Lanes){.kernel = build->context, .count = count};
     for (uint32_t first = 0, width = build->device.lanes; first < count; first += width) {
         State state;
-        if (!state_open(&state, lanes->kernel, error)) {
+        if (!state_open(&state, lanes->kernel, 0, error)) {
             close_lanes(lanes);
             return NULL;
         }
@@ -49,7 +49,7 @@ static void run_cycle(void *context, const Word *inputs, const bool *advance, Wo
         }
         state_step(state, 1);
         for (uint32_t lane = 0; lane < count; lane++, outputs += output_words)
-            read_outputs(state, lane, outputs, output_words);
+            read_outputs(state, lane, 0, outputs, output_words);
     }
 }
 

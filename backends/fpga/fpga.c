@@ -4,7 +4,6 @@
 #include "fpga/tools.h"
 
 #define EMULATED "emulated"
-#define ESTIMATED "estimated"
 #define OTHER_MODEL "other"
 
 typedef struct {
@@ -52,7 +51,7 @@ static bool probe(Arena *arena, Devices *devices, Error *error)
         .is_emulated = true,
         .must_be_named = true};
     PUSH(arena, *devices, device);
-    device.name = ESTIMATED, device.is_estimated = true;
+    device.name = ESTIMATED_DEVICE, device.is_estimated = true;
     for (size_t i = 0; i < MODEL_COUNT; i++) {
         device.arch = MODELS[i].name,
         device.description = format(arena, "an estimate for the Alveo %s", MODELS[i].name);
@@ -122,7 +121,7 @@ static bool build_estimated(Arena *arena, Build *build, Fpga *f, Error *error)
                          : !choose_copies(arena, build, f, &needs, error))
         return false;
     if (!settings->xclbin)
-        add_figures(arena, build, used_by(&needs, f->target.copies), ESTIMATED);
+        add_figures(arena, build, used_by(&needs, f->target.copies), ESTIMATED_DEVICE);
     f->card = describe_card(build->c, f->kernel.shapes, 1);
     return open_emulator(arena, build, &f->kernel, &f->card, error);
 }
@@ -147,7 +146,7 @@ static bool build_files(Arena *arena, Build *build, Fpga *f, Error *error)
     build->notes =
         format(arena, "%s\n%s\n%s",
                needs_text(arena, &needs, used, f->target.copies,
-                          is_routed ? "as Vitis routed it" : ESTIMATED),
+                          is_routed ? "as Vitis routed it" : ESTIMATED_DEVICE),
                ice40,
                has_vitis ? format(arena, "The xclbin runs at %u MHz.", f->target.megahertz)
                          : "There is no xclbin, as vivado and v++ are not on PATH; package.tcl "

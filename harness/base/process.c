@@ -176,14 +176,17 @@ typedef struct {
     pthread_t thread;
     Work *work;
     void *context;
-    bool started, ok;
+    pthread_mutex_t *gate; /* held until all have been started, or one could not be */
+    bool started, is_wanted, ok;
     Error error;
 } Worker;
 
 static void *start_worker(void *argument)
 {
     Worker *worker = argument;
-    worker->ok = worker->work(worker->context, &worker->error);
+    pthread_mutex_lock(worker->gate);
+    pthread_mutex_unlock(worker->gate);
+    worker->ok = worker->is_wanted && worker->work(worker->context, &worker->error);
     return NULL;
 }
 
@@ -191,15 +194,20 @@ bool in_parallel(uint32_t threads, Work *work, void *context, Error *error)
 {
     Arena arena = {0};
     Worker *workers = NEW(&arena, Worker, threads);
-    for (uint32_t i = 1; i < threads; i++) {
+    pthread_mutex_t gate = PTHREAD_MUTEX_INITIALIZER;
+    int cause = 0;
+    pthread_mutex_lock(&gate);
+    for (uint32_t i = 1; i < threads && !cause; i++) {
         Worker *worker = &workers[i];
-        worker->work = work, worker->context = context;
-        int cause = pthread_create(&worker->thread, NULL, start_worker, worker);
+        worker->work = work, worker->context = context, worker->gate = &gate;
+        cause = pthread_create(&worker->thread, NULL, start_worker, worker);
         worker->started = cause == 0;
-        if (cause)
-            unavailable(&worker->error, "cannot start %u threads: %s", threads, strerror(cause));
     }
-    bool ok = work(context, error);
+    for (uint32_t i = 1; i < threads; i++)
+        workers[i].is_wanted = !cause;
+    pthread_mutex_unlock(&gate);
+    bool ok = cause ? unavailable(error, "cannot start %u threads: %s", threads, strerror(cause))
+                    : work(context, error);
     for (uint32_t i = 1; i < threads; i++) {
         if (workers[i].started)
             pthread_join(workers[i].thread, NULL);

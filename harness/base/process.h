@@ -40,7 +40,8 @@ bool run_command(Arena *arena, Command *command, Error *error);
 /* Runs them all, `threads` at a time. */
 bool run_commands(Command *commands, uint32_t count, uint32_t threads, Error *error);
 
-/* Calls `work` once on each of `threads` threads, this one included, and waits for all. */
+/* Calls `work` once on each of `threads` threads, this one included, and waits for all. If some
+ * cannot be started, none works, so they may wait for each other. */
 typedef bool Work(void *context, Error *error);
 bool in_parallel(uint32_t threads, Work *work, void *context, Error *error);
 uint32_t allowed_cores(void);

@@ -30,6 +30,8 @@ static void print_summary(Arena *arena, FILE *file, const Build *build, const Me
     if (build->mode)
         ADD_WORDS(arena, &cells, "device",
                   format(arena, "%s; %s", build->device.description, build->mode));
+    if (build->team.count > 1)
+        ADD_WORDS(arena, &cells, "threads", build->notes);
     ADD_WORDS(arena, &cells, "build",
               format(arena, "%.3f s%s", c->frontend_seconds + build->seconds,
                      c->design.was_cached && build->was_cached ? " (cached)" : ""));

@@ -2,6 +2,7 @@
 #include "record/record.h"
 
 #include "base/host.h"
+#include "rtl/parts.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -9,6 +10,9 @@
 #include <time.h>
 
 enum { LONGEST_LABEL = 200 };
+
+const char *const PHASE_KEYS[PHASES] = {"thread_evaluate_seconds", "thread_wait_seconds",
+                                        "thread_update_seconds"};
 
 const char *digest_text(Arena *arena, uint64_t digest)
 {
@@ -89,6 +93,12 @@ static void put_workload(Arena *arena, Json *map, const Case *c)
     json_put_text(arena, map, "hash", settings->vectors || images ? key_hex(arena, files) : NULL);
 }
 
+static bool has_timeline(const Build *build, const Measurement *m)
+{
+    return build->team.count > 1 && m->busy.phases[0][PHASE_EVALUATE] > 0 &&
+           !build->device.is_estimated;
+}
+
 static void put_backend(Arena *arena, Json *map, const Build *build, const Measurement *m)
 {
     json_put_text(arena, map, "name", build->backend->name);
@@ -107,6 +117,11 @@ static void put_backend(Arena *arena, Json *map, const Build *build, const Measu
     Json *busy = json_put(arena, map, "thread_busy_seconds", JSON_LIST, NULL);
     for (uint32_t i = 0; i < m->busy.thread_count && !build->device.is_estimated; i++)
         json_put_real(arena, busy, NULL, m->busy.threads[i]);
+    for (Phase phase = 0; phase < PHASES && has_timeline(build, m); phase++) {
+        Json *list = json_put(arena, map, PHASE_KEYS[phase], JSON_LIST, NULL);
+        for (uint32_t i = 0; i < build->team.count; i++)
+            json_put_real(arena, list, NULL, m->busy.phases[i][phase]);
+    }
 }
 
 Json *machine_record(Arena *arena)
@@ -164,6 +179,15 @@ static void put_usage(Arena *arena, Json *map, const Build *build, const Measure
         json_put_count(arena, map, "kernel_active_clocks", m->busy.active_clocks);
         json_put_count(arena, map, "kernel_stalled_clocks", m->busy.clocks - m->busy.active_clocks);
         json_put_count(arena, map, "transfer_bytes", m->busy.moved_bytes);
+    }
+    if (has_timeline(build, m)) {
+        double evaluating[LARGEST_TEAM];
+        for (uint32_t i = 0; i < build->team.count; i++)
+            evaluating[i] = m->busy.phases[i][PHASE_EVALUATE];
+        json_put_real(arena, map, "imbalance_measured_percent",
+                      100 * imbalance_of(evaluating, build->team.count));
+        json_put_real(arena, map, "alone_percent",
+                      100 * (double)m->busy.steps_alone / (double)m->busy.steps);
     }
     for (size_t i = 0; i < COUNTERS; i++)
         json_put_real(arena, map, COUNTER_NAMES[i], m->usage.counts[i]);

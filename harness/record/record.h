@@ -7,6 +7,9 @@
 
 enum { RECORD_SCHEMA = 1 };
 
+/* Of lists by thread, in a record's `backend`. */
+extern const char *const PHASE_KEYS[PHASES];
+
 const char *digest_text(Arena *arena, uint64_t digest);
 const char *basis_of_build(const Build *build);
 Json *make_record(Arena *arena, const Build *build, const Measurement *m);

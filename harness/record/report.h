@@ -34,6 +34,8 @@ typedef bool MakeView(Arena *arena, const Subject *subject, View *view, Error *e
 MakeView view_speedups, view_threads, view_stimuli, view_break_even;
 /* views.c */
 MakeView view_throughput, view_breakdown, view_utilization, view_history, view_machines;
+/* teams.c */
+MakeView view_partitions, view_timeline;
 /* buyer.c */
 MakeView view_value, view_nightly;
 

@@ -1,6 +1,8 @@
 /* A series keeps its text once and its samples as numbers, so a large store fits in memory. */
 #include "record/series.h"
 
+#include "record/record.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -40,14 +42,26 @@ const char *const FACET_NAMES[FACETS] = {
     "run",
 };
 static const char *const METRIC_PATHS[M_BALANCE] = {
-    "metrics.run_seconds",          "metrics.cold_frontend_seconds",
-    "metrics.cold_compile_seconds", "metrics.transfer_seconds",
-    "metrics.stimulus_cycles",      "metrics.code_bytes",
-    "metrics.peak_memory_bytes",    "metrics.cpu_utilization_percent",
-    "metrics.device_busy_seconds",  "metrics.cpu_cycles",
-    "metrics.cpu_instructions",     "metrics.energy_joules",
-    "metrics.process_seconds",      "metrics.probe_before_seconds",
-    "metrics.probe_after_seconds",  "bench.round",
+    "metrics.run_seconds",
+    "metrics.cold_frontend_seconds",
+    "metrics.cold_compile_seconds",
+    "metrics.transfer_seconds",
+    "metrics.stimulus_cycles",
+    "metrics.code_bytes",
+    "metrics.peak_memory_bytes",
+    "metrics.cpu_utilization_percent",
+    "metrics.device_busy_seconds",
+    "metrics.cpu_cycles",
+    "metrics.cpu_instructions",
+    "metrics.energy_joules",
+    "metrics.process_seconds",
+    "metrics.probe_before_seconds",
+    "metrics.probe_after_seconds",
+    "bench.round",
+    "metrics.replication_percent",
+    "metrics.imbalance_before_percent",
+    "metrics.imbalance_after_percent",
+    "metrics.imbalance_measured_percent",
 };
 
 /* A map reads `a=1 b=2`, and a list's items follow each other likewise. */
@@ -110,14 +124,32 @@ Series *series_of(Collection *c, Arena *scratch, const Json *record)
     return series;
 }
 
+static double number_of(const Json *item)
+{
+    return item->kind == JSON_NUMBER ? strtod(item->text, NULL) : NAN;
+}
+
 static double balance_of(const Json *busy)
 {
     double least = NAN, most = NAN;
     for (uint32_t i = 0; busy && i < busy->items.count; i++) {
-        double seconds = strtod(busy->items.at[i]->text, NULL);
+        double seconds = number_of(busy->items.at[i]);
         least = fmin(least, seconds), most = fmax(most, seconds);
     }
     return least / most;
+}
+
+static void add_phases(Arena *arena, Series *series, const Json *backend)
+{
+    for (Phase phase = 0; phase < PHASES; phase++) {
+        const Json *list = json_member(backend, PHASE_KEYS[phase]);
+        Values *sums = &series->phases[phase];
+        for (uint32_t i = 0; list && i < list->items.count; i++) {
+            if (i == sums->count)
+                PUSH(arena, *sums, 0);
+            sums->at[i] += number_of(list->items.at[i]);
+        }
+    }
 }
 
 bool collect_record(void *collection, Arena *scratch, Json *record, Where where, Error *error)
@@ -129,6 +161,7 @@ bool collect_record(void *collection, Arena *scratch, Json *record, Where where,
     for (uint32_t m = 0; m < M_BALANCE; m++)
         sample.of[m] = json_number(record, METRIC_PATHS[m]);
     sample.of[M_BALANCE] = balance_of(json_find(record, "backend.thread_busy_seconds"));
+    add_phases(c->arena, series, json_member(record, "backend"));
     /* Most series of a long history are short, and a list would start with room for more. */
     if (!series->samples.capacity)
         series->samples.at = NEW(c->arena, Sample, series->samples.capacity = 1);

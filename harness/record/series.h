@@ -4,6 +4,7 @@
 
 #include "record/statistics.h"
 #include "record/store.h"
+#include "run/job.h"
 
 /* What tells one series from another. Up to F_BACKEND they say what work was done, and up to
  * F_SOURCES which case it is. */
@@ -61,6 +62,10 @@ typedef enum {
     M_BEFORE,
     M_AFTER,
     M_ROUND,
+    M_REPLICATION,
+    M_IMBALANCE_BEFORE,
+    M_IMBALANCE_AFTER,
+    M_IMBALANCE_MEASURED,
     M_BALANCE, /* the busy time of the least busy thread, over the busiest one's */
     METRICS
 } Metric;
@@ -75,6 +80,8 @@ typedef struct {
     const char *date; /* of its last sample */
     const char *baseline, *system, *tool, *version;
     LIST(Sample) samples;
+    /* Where threads shared the stimulus: seconds by phase and thread, summed over the samples. */
+    Values phases[PHASES];
 } Series;
 typedef LIST(Series *) SeriesList;
 typedef LIST(SeriesList) SeriesGroups;

@@ -3,6 +3,7 @@
 #include "record/statistics.h"
 
 #include <gsl/gsl_cdf.h>
+#include <gsl/gsl_multifit.h>
 #include <gsl/gsl_sort.h>
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
@@ -66,4 +67,56 @@ Estimate geometric_mean(const Estimate *ratios, uint32_t count, bool are_indepen
         above = are_independent ? hypot(above, up) : above + up;
     }
     return exponential((Estimate){sum / count, (sum - below) / count, (sum + above) / count});
+}
+
+/* The unknowns are the weights over their guesses. A row for each pulls it towards its `anchor`. */
+static void solve(Observations rows, const double *guesses, const double *anchors,
+                  const double *pulls, gsl_vector *factors)
+{
+    size_t count = factors->size, height = rows.count + count;
+    gsl_matrix *x = gsl_matrix_calloc(height, count), *covariance = gsl_matrix_alloc(count, count);
+    gsl_vector *y = gsl_vector_alloc(height);
+    gsl_multifit_linear_workspace *room = gsl_multifit_linear_alloc(height, count);
+    for (size_t j = 0; j < count; j++) {
+        for (size_t i = 0; i < rows.count; i++) {
+            bool is_sound = rows.at[i].amount > 0;
+            gsl_matrix_set(x, i, j,
+                           is_sound ? rows.at[i].counts[j] * guesses[j] / rows.at[i].amount : 0);
+            gsl_vector_set(y, i, 1);
+        }
+        gsl_matrix_set(x, rows.count + j, j, pulls[j]);
+        gsl_vector_set(y, rows.count + j, pulls[j] * anchors[j]);
+    }
+    gsl_multifit_linear(x, y, factors, covariance, &(double){0}, room);
+    gsl_multifit_linear_free(room);
+    gsl_vector_free(y);
+    gsl_matrix_free(covariance);
+    gsl_matrix_free(x);
+}
+
+double fit_linear(Observations observations, double *weights, uint32_t count)
+{
+    static const double LEAST_FACTOR = 0.1, LOOSE = 0.03, TIGHT = 1e6;
+    Arena arena = {0};
+    double *anchors = NEW(&arena, double, count), *pulls = NEW(&arena, double, count), error = 0;
+    gsl_vector *factors = gsl_vector_alloc(count);
+    for (uint32_t j = 0; j < count; j++)
+        anchors[j] = 1, pulls[j] = LOOSE;
+    for (uint32_t round = 0; round <= count; round++) {
+        solve(observations, weights, anchors, pulls, factors);
+        size_t least = gsl_vector_min_index(factors);
+        if (gsl_vector_get(factors, least) < LEAST_FACTOR)
+            anchors[least] = LEAST_FACTOR * 1.001, pulls[least] = TIGHT;
+    }
+    for (uint32_t j = 0; j < count; j++)
+        weights[j] *= gsl_vector_get(factors, j);
+    for (uint32_t i = 0; i < observations.count; i++) {
+        double sum = 0;
+        for (uint32_t j = 0; j < count; j++)
+            sum += observations.at[i].counts[j] * weights[j];
+        error += observations.at[i].amount > 0 ? fabs(sum / observations.at[i].amount - 1) : 1;
+    }
+    gsl_vector_free(factors);
+    arena_free(&arena);
+    return error / observations.count;
 }

@@ -25,4 +25,16 @@ Estimate exponential(Estimate logarithm);
  * all be wrong the same way, as when the machine drifts. */
 Estimate geometric_mean(const Estimate *ratios, uint32_t count, bool are_independent);
 
+/* An amount above 0, and the counts of which it should be a weighted sum. */
+typedef struct {
+    const double *counts;
+    double amount;
+} Observation;
+typedef LIST(Observation) Observations;
+
+/* Least squares of the relative errors, whose mean it gives. The weights come in as guesses above
+ * 0. One stays near its guess where the observations say little, and never falls below a tenth of
+ * it. */
+double fit_linear(Observations observations, double *weights, uint32_t count);
+
 #endif

@@ -1,59 +1,142 @@
-/* Writes a plan as C text over the vocabulary that kernel.c.in lists. The text is the same for
- * every target, and holds numbers only: no name from the design reaches it. */
+/* Writes a plan as C text over the vocabulary that kernel.c.in lists, and counts the terms of its
+ * cost. The text is the same for every target, and holds numbers only: no name from the design
+ * reaches it. */
 #include "rtl/plan.h"
 
 #include "base/embedded.h"
 
+/* Below this chance a block is moved out of the way, and a change is found by a branch. */
+static const double SELDOM = 0.04;
+enum { MOST_WAKES_WITHOUT_BRANCH = 2 };
+
 typedef struct {
     Buffer out;
-    const Plan *plan;
+    Plan *plan;
     const Node *nodes;
-    uint32_t partition; /* from 1 */
-    uint32_t *local_in; /* by node: the last partition that gave it a variable */
-    uint32_t *made_in;  /* by node: the partition that has it in the order */
+    const Guard *guards;
+    const Ref *reg_node;
+    Ref step;
+    uint32_t guard;     /* of the block being written */
+    Numbers scopes;     /* the open blocks, from the function's own on; each has a new number */
+    LIST(bool) is_open; /* by scope */
+    uint32_t *local_in; /* by node: the last scope that gave it a variable */
+    bool *is_made;      /* by node: the order has had it */
 } Emitter;
+
+static void count_term(Emitter *e, Term term, double count)
+{
+    Plan *plan = e->plan;
+    plan->layout.terms.of[term] += count;
+    if (plan->prices)
+        plan->node_prices[plan->steps.origin.at[e->step]] += count * plan->prices->of[term];
+}
+
+/* Starts a line, which counts as some of a term each time that it runs. */
+static void start_line(Emitter *e, Term term, double count)
+{
+    append(&e->out, "%*s", (int)(4 * e->scopes.count), "");
+    count_term(e, term, count * share_of(e->guards[e->guard].cycles));
+}
 
 static char prefix(const Emitter *e, Ref ref)
 {
     return e->nodes[ref].width == 1 ? 'b' : 'w';
 }
 
-static void declare(Emitter *e, Ref ref)
+static void declare(Emitter *e, Ref ref, Term term, double count)
 {
-    append(&e->out, "    %s v%u = ", prefix(e, ref) == 'b' ? "bit" : "word", ref);
-    e->local_in[ref] = e->partition;
+    start_line(e, term, count);
+    append(&e->out, "%s v%u = ", prefix(e, ref) == 'b' ? "bit" : "word", ref);
+    e->local_in[ref] = e->scopes.at[e->scopes.count - 1];
 }
 
-/* Makes sure that the value has a variable in this partition. */
+/* Makes sure that the value has a variable here. */
 static void fetch(Emitter *e, Ref ref)
 {
-    if (e->local_in[ref] == e->partition || e->nodes[ref].op == OP_CONST)
+    if (e->is_open.at[e->local_in[ref]] || e->nodes[ref].op == OP_CONST)
         return;
-    declare(e, ref);
+    declare(e, ref, TERM_LOAD, 1);
     append(&e->out, "%c_load(%u);\n", prefix(e, ref),
-           (e->made_in[ref] ? e->plan->saved : e->plan->home)[ref]);
+           (e->is_made[ref] ? e->plan->saved : e->plan->home)[ref]);
+}
+
+static void operand(Emitter *e, Ref ref)
+{
+    const Node *node = &e->nodes[ref];
+    if (node->op != OP_CONST)
+        append(&e->out, "v%u", ref);
+    else if (node->width == 1)
+        append(&e->out, "b_const(%u)", node->bits[0]);
+    else
+        append(&e->out, "w_const(%u, 0x%xu)", e->plan->home[ref], node->bits[0]);
 }
 
 /* Ends a call with the given operands, after the first arguments if `comma`. */
 static void operands(Emitter *e, bool comma, const Ref *args, uint32_t count)
 {
     for (uint32_t i = 0; i < count; i++) {
-        const Node *arg = &e->nodes[args[i]];
         append(&e->out, "%s", i || comma ? ", " : "");
-        if (arg->op != OP_CONST)
-            append(&e->out, "v%u", args[i]);
-        else if (arg->width == 1)
-            append(&e->out, "b_const(%u)", arg->bits[0]);
-        else
-            append(&e->out, "w_const(%u, 0x%xu)", e->plan->home[args[i]], arg->bits[0]);
+        operand(e, args[i]);
     }
     append(&e->out, ");\n");
 }
 
+static void open_scope(Emitter *e)
+{
+    PUSH(e->out.arena, e->scopes, e->is_open.count);
+    PUSH(e->out.arena, e->is_open, true);
+}
+
+static void close_scope(Emitter *e)
+{
+    e->is_open.at[e->scopes.at[--e->scopes.count]] = false;
+    append(&e->out, "%*s}\n", (int)(4 * e->scopes.count), "");
+}
+
 static void emit_store(Emitter *e, uint32_t slot, Ref value)
 {
-    append(&e->out, "    %c_store(%u", prefix(e, value), slot);
+    start_line(e, TERM_STORE, 1);
+    append(&e->out, "%c_store(%u", prefix(e, value), slot);
     operands(e, true, &value, 1);
+}
+
+static void emit_wakes(Emitter *e, Numbers groups, double chance)
+{
+    for (uint32_t i = 0; i < groups.count; i++) {
+        start_line(e, TERM_STORE, chance);
+        append(&e->out, "b_store(%u, b_const(1));\n", e->plan->flags[groups.at[i]]);
+    }
+}
+
+/* A store that wakes the step's groups if it changes the slot, as often as `watched` changes. */
+static void emit_change(Emitter *e, uint32_t slot, Ref value, Ref watched)
+{
+    Numbers groups = e->plan->wakes[e->step];
+    Cycles runs = e->guards[e->guard].cycles;
+    double chance = groups.count && share_of(runs) > 0
+                        ? share_of(e->plan->profile[watched]->changes) / share_of(runs)
+                        : 0;
+    if (groups.count > (chance < SELDOM ? 0 : MOST_WAKES_WITHOUT_BRANCH)) {
+        start_line(e, TERM_TEST, 1);
+        append(&e->out, "if (%s(%c_load(%u) != ", chance < SELDOM ? "SELDOM" : "", prefix(e, value),
+               slot);
+        operand(e, value);
+        append(&e->out, ")) {\n");
+        open_scope(e);
+        emit_wakes(e, groups, MIN(1, chance));
+        start_line(e, TERM_STORE, MIN(1, chance));
+        append(&e->out, "%c_store(%u", prefix(e, value), slot);
+        operands(e, true, &value, 1);
+        close_scope(e);
+        return;
+    }
+    for (uint32_t i = 0; i < groups.count; i++) {
+        start_line(e, TERM_STORE, 2);
+        append(&e->out, "WAKE_IF(%u, %c_load(%u) != ", e->plan->flags[groups.at[i]],
+               prefix(e, value), slot);
+        operands(e, false, &value, 1);
+    }
+    emit_store(e, slot, value);
 }
 
 static void emit_write(Emitter *e, const Node *node)
@@ -62,16 +145,34 @@ static void emit_write(Emitter *e, const Node *node)
     bool is_whole = mask->op == OP_CONST && mask->bits[0] == UINT32_MAX;
     const Ref args[] = {node->arg[WRITE_ENABLE], node->arg[WRITE_ADDRESS], node->arg[WRITE_DATA],
                         node->arg[WRITE_MASK]};
-    append(&e->out, "    w_%s(%u", is_whole ? "write" : "update", e->plan->first_row[node->imm]);
+    start_line(e, TERM_MEMORY, 1);
+    append(&e->out, "w_%s(%u", is_whole ? "write" : "update", e->plan->first_row[node->imm]);
     operands(e, true, args, is_whole ? 3 : 4);
+    emit_wakes(e, e->plan->wakes[e->step], 1);
+}
+
+static void emit_set(Emitter *e, Ref variable, Ref value)
+{
+    if (e->plan->saved[variable] != NO_SLOT) {
+        emit_store(e, e->plan->saved[variable], value);
+        return;
+    }
+    start_line(e, TERM_WORD, 1);
+    append(&e->out, "v%u = (", variable);
+    operands(e, false, &value, 1);
 }
 
 static void emit_value(Emitter *e, Ref ref)
 {
     const Node *node = &e->nodes[ref], *last = &e->nodes[node->arg[node->count - 1]];
     const char *name = OPS[node->op].name;
-    declare(e, ref);
-    if (node->op == OP_READ) {
+    double count;
+    Term term = term_of(node, &count);
+    declare(e, ref, term, count);
+    if (node->op == OP_WIRE) {
+        operand(e, node->arg[0]);
+        append(&e->out, ";\n");
+    } else if (node->op == OP_READ) {
         const Ref args[] = {node->arg[node->count - 1], node->arg[READ_ADDRESS]};
         append(&e->out, "w_%s(%u", e->plan->is_written[node->imm] ? "read" : "lookup",
                e->plan->first_row[node->imm]);
@@ -91,48 +192,107 @@ static void emit_value(Emitter *e, Ref ref)
     }
 }
 
-static void emit_node(Emitter *e, Ref ref)
+/* Whether later steps assign the wire again, through its slot. */
+static bool is_variable_in_slot(const Emitter *e, Ref ref)
 {
+    return ref >= e->plan->module->graph.nodes.count && e->nodes[ref].op == OP_WIRE &&
+           e->plan->saved[ref] != NO_SLOT;
+}
+
+static void emit_step(Emitter *e, Ref ref)
+{
+    const Plan *plan = e->plan;
     const Node *node = &e->nodes[ref];
-    for (uint32_t i = 0; i < node->count; i++)
+    for (uint32_t i = 0; i < (node->op == OP_SET ? 1 : node->count); i++)
         fetch(e, node->arg[i]);
-    if (node->op == OP_REG)
-        fetch(e, ref);
-    else if (node->op == OP_NEXT || node->op == OP_OUTPUT)
-        emit_store(e, e->plan->home[ref], node->arg[0]);
+    if (node->op == OP_NEXT || node->op == OP_OUTPUT)
+        emit_change(e, plan->home[ref], node->arg[0],
+                    node->op == OP_NEXT ? e->reg_node[node->imm] : NONE);
     else if (node->op == OP_WRITE)
         emit_write(e, node);
-    else
+    else if (node->op == OP_SET || is_variable_in_slot(e, ref))
+        emit_set(e, node->op == OP_SET ? node->arg[SET_VARIABLE] : ref, node->arg[SET_VALUE]);
+    else if (node->count)
         emit_value(e, ref);
-    e->made_in[ref] = e->partition;
-    if (e->plan->saved[ref] != NO_SLOT)
-        emit_store(e, e->plan->saved[ref], ref);
+    else
+        fetch(e, ref);
+    e->is_made[ref] = true;
+    if (plan->saved[ref] != NO_SLOT && !is_variable_in_slot(e, ref))
+        emit_change(e, plan->saved[ref], ref, ref);
+}
+
+static void leave_for(Emitter *e, uint32_t guard)
+{
+    for (guard = common_guard(e->guards, e->guard, guard); e->guard != guard;) {
+        close_scope(e);
+        e->guard = e->guards[e->guard].parent;
+    }
+}
+
+static void enter(Emitter *e, uint32_t g)
+{
+    if (g == e->guard)
+        return;
+    const Guard *guard = &e->guards[g];
+    enter(e, guard->parent);
+    if (guard->condition != NONE)
+        fetch(e, guard->condition);
+    start_line(e, TERM_TEST, 1);
+    count_term(e, TERM_TURN, guard->turns);
+    bool is_seldom = share_of(guard->cycles) < SELDOM * share_of(e->guards[guard->parent].cycles);
+    append(&e->out, "if (%s(", is_seldom ? "SELDOM" : "");
+    if (guard->condition == NONE) {
+        append(&e->out, "WAKES(%u)", e->plan->flags[g]);
+    } else {
+        append(&e->out, "%s", guard->value ? "" : "!");
+        operand(e, guard->condition);
+    }
+    append(&e->out, ")) {\n");
+    open_scope(e);
+    e->guard = g;
+}
+
+static void emit_partition(Emitter *e, uint32_t p)
+{
+    const Plan *plan = e->plan;
+    append(&e->out, "\n#if COMPILES(%u)\nPARTITION(%u)\n{\n", p, p);
+    open_scope(e);
+    for (uint32_t i = plan->starts.at[p]; i < plan->starts.at[p + 1]; i++) {
+        e->step = plan->order.at[i];
+        leave_for(e, plan->steps.guard.at[e->step]);
+        enter(e, plan->steps.guard.at[e->step]);
+        emit_step(e, e->step);
+    }
+    leave_for(e, ALWAYS);
+    close_scope(e);
+    append(&e->out, "#endif\n");
 }
 
 const char *plan_kernel(Arena *arena, Plan *plan)
 {
     schedule(arena, plan);
+    find_wakes(arena, plan);
     lay_out(arena, plan);
     if (plan->is_graph)
         find_needs(arena, plan);
-    const Graph *graph = &plan->module->graph;
-    Emitter e = {{.arena = arena},
-                 plan,
-                 graph->nodes.at,
-                 0,
-                 NEW(arena, uint32_t, graph->nodes.count),
-                 NEW(arena, uint32_t, graph->nodes.count)};
+    const Graph *graph = &plan->steps.graph;
+    plan->node_prices = NEW(arena, double, plan->module->graph.nodes.count);
+    Emitter e = {.out.arena = arena,
+                 .plan = plan,
+                 .nodes = graph->nodes.at,
+                 .guards = plan->steps.guards.at,
+                 .reg_node = register_nodes(arena, plan->module, OP_REG),
+                 .local_in = NEW(arena, uint32_t, graph->nodes.count),
+                 .is_made = NEW(arena, bool, graph->nodes.count)};
+    PUSH(arena, e.is_open, false); /* the scope of what has no variable yet */
     Buffer list = {.arena = arena};
     for (uint32_t p = 0; p < plan->layout.partitions; p++) {
-        e.partition = p + 1;
         append(&list, " \\\n    DO(%u)", p);
-        append(&e.out, "\n#if COMPILES(%u)\nPARTITION(%u)\n{\n", p, p);
-        for (uint32_t i = plan->starts.at[p]; i < plan->starts.at[p + 1]; i++)
-            emit_node(&e, plan->order.at[i]);
-        append(&e.out, "}\n#endif\n");
+        emit_partition(&e, p);
     }
     const Blank blanks[] = {
         {"LIST", buffer_text(&list)},
+        {"EARLY", format(arena, "%u", plan->layout.early_partitions)},
         {"ALARM", plan->layout.alarm == NO_SLOT ? "w_splat(0)"
                                                 : format(arena, "w_load(%u)", plan->layout.alarm)},
         {"PARTITIONS", buffer_text(&e.out)},

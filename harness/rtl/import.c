@@ -189,7 +189,8 @@ static bool read_memories(Importer *im)
                          number_parameter(object, "size"),
                          NULL,
                          (int32_t)number_parameter(object, "start_offset"),
-                         0};
+                         0,
+                         false};
         im->b.where = origin_of(im, object->attributes, NULL);
         if (!check_width(im, memory.width))
             return false;

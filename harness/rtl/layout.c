@@ -1,4 +1,4 @@
-/* Gives state and the values that cross partitions their places. Places go out in the order of
+/* Gives state and the values that leave their blocks their places. Places go out in the order of
  * first use, so that a cycle walks through memory, and temporary ones are reused, unless that would
  * tie the tasks of a graph together. */
 #include "rtl/plan.h"
@@ -31,7 +31,9 @@ static uint32_t register_slot(Allocator *a, uint32_t index, bool is_bit)
     Layout *layout = &a->plan->layout;
     uint32_t *slot = &a->of_register[index];
     if (*slot == NO_SLOT) {
-        *slot = reg->handle ? handle_slot(layout, reg->handle) : new_slot(layout, is_bit);
+        *slot = !reg->handle ? new_slot(layout, is_bit)
+                : is_bit     ? reg->handle - 1
+                             : handle_slot(layout, reg->handle);
         PUSH(a->plan_arena, a->plan->of_registers[is_bit], *slot);
         if (reg->init[0])
             PUSH(a->plan_arena, *(is_bit ? &layout->bit_starts : &layout->word_starts),
@@ -58,31 +60,83 @@ static void give_home(Allocator *a, Ref ref)
     }
 }
 
+/* By place in the order: where the block ends that holds it. */
+static uint32_t *find_block_ends(Allocator *a)
+{
+    const Plan *plan = a->plan;
+    const Guard *guards = plan->steps.guards.at;
+    uint32_t *ends = NEW(&a->arena, uint32_t, plan->order.count), by_depth[DEEPEST_GUARD + 1] = {0};
+    for (uint32_t p = 0; p < plan->layout.partitions; p++) {
+        by_depth[0] = plan->starts.at[p + 1];
+        for (uint32_t i = by_depth[0], later = ALWAYS; i-- > plan->starts.at[p];) {
+            uint32_t own = plan->steps.guard.at[plan->order.at[i]];
+            for (uint32_t depth = guards[common_guard(guards, own, later)].depth;
+                 depth < guards[own].depth;)
+                by_depth[++depth] = i + 1;
+            ends[i] = by_depth[guards[own].depth], later = own;
+        }
+    }
+    return ends;
+}
+
+static void give_flag(Allocator *a, uint32_t group)
+{
+    Plan *plan = a->plan;
+    if (group == ALWAYS || plan->flags[group] != NO_SLOT)
+        return;
+    plan->flags[group] = new_slot(&plan->layout, true);
+    PUSH(a->plan_arena, plan->layout.bit_starts, (Start){plan->flags[group], 1});
+}
+
 static void place_values(Allocator *a)
 {
     Plan *plan = a->plan;
-    uint32_t *last_use = NEW(&a->arena, uint32_t, plan->module->graph.nodes.count);
-    for (uint32_t i = 0; i < plan->order.count; i++)
-        for (uint32_t j = 0; j < a->nodes[plan->order.at[i]].count; j++)
-            last_use[a->nodes[plan->order.at[i]].arg[j]] = i;
+    const Steps *steps = &plan->steps;
+    uint32_t *last_use = NEW(&a->arena, uint32_t, steps->graph.nodes.count);
+    const uint32_t *block_end = find_block_ends(a);
+    Numbers operands = {0};
+    for (uint32_t i = 0; i < plan->order.count; i++) {
+        operands_of(&a->arena, steps, plan->order.at[i], &operands);
+        for (uint32_t j = 0; j < operands.count; j++)
+            last_use[operands.at[j]] = i;
+        give_flag(a, steps->guards.at[steps->guard.at[plan->order.at[i]]].group);
+    }
 
-    for (uint32_t i = 0, partition = 0; i < plan->order.count; i++) {
-        partition += i == plan->starts.at[partition + 1];
+    for (uint32_t i = 0; i < plan->order.count; i++) {
         Ref ref = plan->order.at[i];
-        const Node *node = &a->nodes[ref];
-        for (uint32_t j = 0; j < node->count; j++) {
-            Ref arg = node->arg[j];
+        bool is_bit = a->nodes[ref].width == 1;
+        operands_of(&a->arena, steps, ref, &operands);
+        for (uint32_t j = 0; j < operands.count; j++) {
+            Ref arg = operands.at[j];
             give_home(a, arg);
-            if (last_use[arg] == i && plan->saved[arg] != NO_SLOT && !plan->is_graph) {
+            if (last_use[arg] == i && plan->saved[arg] != NO_SLOT && !plan->is_graph &&
+                !plan->is_kept[arg]) {
                 PUSH(&a->arena, a->free[a->nodes[arg].width == 1], plan->saved[arg]);
                 last_use[arg] = 0;
             }
         }
         give_home(a, ref);
-        Numbers *free = &a->free[node->width == 1];
-        if (last_use[ref] >= plan->starts.at[partition + 1])
-            plan->saved[ref] =
-                free->count ? free->at[--free->count] : new_slot(&plan->layout, node->width == 1);
+        Numbers *free = &a->free[is_bit];
+        if (last_use[ref] >= block_end[i] || plan->is_kept[ref])
+            plan->saved[ref] = free->count && !plan->is_kept[ref] ? free->at[--free->count]
+                                                                  : new_slot(&plan->layout, is_bit);
+    }
+}
+
+/* Registers with handles have their places whether or not a step needs them. */
+static void place_handles(Allocator *a)
+{
+    const Module *m = a->plan->module;
+    Layout *layout = &a->plan->layout;
+    EACH_NODE (ref, &m->graph) {
+        const Node *node = &m->graph.nodes.at[ref];
+        if ((node->op != OP_REG && node->op != OP_NEXT) || !m->registers.at[node->imm].handle)
+            continue;
+        bool is_bit =
+            m->graph.nodes.at[node->op == OP_REG ? ref : node->arg[NEXT_VALUE]].width == 1;
+        uint32_t *count = is_bit ? &layout->bits : &layout->words;
+        uint32_t slot = register_slot(a, node->imm, is_bit);
+        *count = MAX(*count, slot + 1);
     }
 }
 
@@ -100,7 +154,7 @@ static void place_memories(Allocator *a)
         if (memory->handle) {
             plan->is_written[i] = true;
             while (layout->first_rows.count < memory->handle)
-                PUSH(a->plan_arena, layout->first_rows, 0);
+                PUSH(a->plan_arena, layout->first_rows, NO_SLOT);
             layout->first_rows.at[memory->handle - 1] = layout->rows;
         }
         plan->first_row[i] = plan->is_written[i] ? layout->rows : layout->table.count;
@@ -118,10 +172,11 @@ static void place_memories(Allocator *a)
 void lay_out(Arena *arena, Plan *plan)
 {
     const Module *m = plan->module;
-    Allocator a = {.plan_arena = arena, .plan = plan, .nodes = m->graph.nodes.at};
+    Allocator a = {.plan_arena = arena, .plan = plan, .nodes = plan->steps.graph.nodes.at};
     a.of_register = filled(&a.arena, m->registers.count);
-    plan->home = filled(arena, m->graph.nodes.count);
-    plan->saved = filled(arena, m->graph.nodes.count);
+    plan->home = filled(arena, plan->steps.graph.nodes.count);
+    plan->saved = filled(arena, plan->steps.graph.nodes.count);
+    plan->flags = filled(arena, plan->steps.guards.count);
     plan->first_row = NEW(arena, uint32_t, m->memories.count);
     plan->is_written = NEW(arena, bool, m->memories.count);
 
@@ -130,11 +185,8 @@ void lay_out(Arena *arena, Plan *plan)
     layout->operations = plan->order.count;
     layout->first_output = port_words(m->inputs);
     layout->words = layout->first_handle = layout->first_output + port_words(m->outputs);
-    const Port *last = m->outputs.count ? &m->outputs.at[m->outputs.count - 1] : NULL;
-    layout->alarm =
-        last && last->is_hidden && equal(last->name, ALARM_PORT) ? layout->words - 1 : NO_SLOT;
-    for (uint32_t i = 0; i < m->registers.count; i++)
-        layout->words = MAX(layout->words, layout->first_handle + m->registers.at[i].handle);
+    layout->alarm = has_alarm(m) ? layout->words - 1 : NO_SLOT;
+    place_handles(&a);
     place_values(&a);
     place_memories(&a);
     arena_free(&a.arena);
@@ -150,7 +202,9 @@ void archive_layout(Archive *archive, Layout *layout)
     ARCHIVE(archive, layout->alarm);
     ARCHIVE_LIST(archive, layout->first_rows);
     ARCHIVE(archive, layout->partitions);
+    ARCHIVE(archive, layout->early_partitions);
     ARCHIVE(archive, layout->operations);
+    ARCHIVE(archive, layout->terms);
     ARCHIVE_LIST(archive, layout->needs);
     ARCHIVE_LIST(archive, layout->first_need);
     ARCHIVE_LIST(archive, layout->word_starts);

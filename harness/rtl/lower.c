@@ -312,7 +312,7 @@ static void split_state(Lowerer *l, Module *m)
             PUSH(m->arena, m->memories,
                  (Memory){word_name(m, memory.name, memory.width, i), used_bits(memory.width, i),
                           memory.depth + 1, init, memory.first_address,
-                          memory.handle ? memory.handle + i : 0});
+                          memory.handle ? memory.handle + i : 0, false});
         }
     }
 }

@@ -48,6 +48,13 @@ Strings port_names(Arena *arena, Ports ports)
     return names;
 }
 
+bool has_alarm(const Module *module)
+{
+    const Port *last =
+        module->outputs.count ? &module->outputs.at[module->outputs.count - 1] : NULL;
+    return last && last->is_hidden && equal(last->name, ALARM_PORT);
+}
+
 Where origin_where(const Origin *origin)
 {
     return origin ? origin->where : NOWHERE;

@@ -45,6 +45,7 @@ enum { MUX_SELECT, MUX_THEN, MUX_ELSE };
 enum { NEXT_VALUE, NEXT_CLOCK };
 enum { ASYNC_ACTIVE, ASYNC_VALUE, ASYNC_SET };
 enum { TASK_ENABLE, TASK_VALUES, TASK_CLOCK, TASK_RESETS };
+enum { SET_VALUE, SET_VARIABLE };
 enum { READ_ADDRESS, READ_ENABLE };
 enum { WRITE_ADDRESS, WRITE_DATA, WRITE_MASK, WRITE_ENABLE, WRITE_CLOCK };
 
@@ -79,8 +80,9 @@ typedef struct {
     uint32_t width;
     const Word *init;
     /* The number, from 1, by which the host sets and reads it; passes then leave it alone. Such a
-     * register is one word wide. */
+     * register is a word or, once lowered, a bit; the two kinds are numbered apart. */
     uint32_t handle;
+
 } Register;
 
 typedef struct {
@@ -89,7 +91,8 @@ typedef struct {
     const Word *init;      /* `depth` rows of whole words, or NULL for zeros */
     int32_t first_address; /* of row 0, as declared */
     uint32_t
-        handle; /* the number, from 1, by which the host fills it; passes then leave it alone */
+        handle;   /* the number, from 1, by which the host fills it; passes then leave it alone */
+    bool is_late; /* Its writes are those of the cycle before, and come before its reads. */
 } Memory;
 
 typedef struct {
@@ -125,6 +128,7 @@ typedef struct Module {
     /* Every value is then a bit or a word, a port has one node for each of its words, and `imm`
      * counts those. A register's or memory's width says how many bits of its word are used. */
     bool lowered;
+    const bool *is_sent; /* optional, by register: other threads read it, so it is updated early */
 } Module;
 
 typedef struct {
@@ -143,6 +147,8 @@ uint32_t port_words(Ports ports);
 /* By port: the first of its words. */
 uint32_t *first_words(Arena *arena, Ports ports);
 Strings port_names(Arena *arena, Ports ports);
+/* Whether the last output is ALARM_PORT. */
+bool has_alarm(const Module *module);
 Where origin_where(const Origin *origin);
 Where node_where(const Node *node);
 

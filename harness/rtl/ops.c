@@ -203,5 +203,6 @@ const OpInfo OPS[OP_COUNT] = {
     [OP_NE]       = {"ne",       2,         SHAPE_COMPARE, IS_MACHINE | IS_COMMUTATIVE, 1,   op_ne},
     [OP_GEU]      = {"geu",      2,         SHAPE_COMPARE, IS_MACHINE,                  1,   op_geu},
     [OP_GES]      = {"ges",      2,         SHAPE_COMPARE, IS_MACHINE,                  1,   op_ges},
+    [OP_SET]      = {"set",      2,         SHAPE_OWN,     IS_EFFECT | IS_ABSTRACT,     1,   NULL},
 };
 /* clang-format on */

@@ -61,6 +61,7 @@ typedef enum {
     OP_NE,
     OP_GEU,
     OP_GES,
+    OP_SET, /* value, wire: only among the steps of a plan (guards.h) */
     OP_COUNT
 } Op;
 

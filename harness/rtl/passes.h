@@ -47,4 +47,7 @@ bool lower_module(Module *module, Error *error);
 void simplify_words(Module *module);
 void select_operations(Module *module);
 
+/* batch.c: fills an empty module with several cycles of a lowered one. */
+void unroll_cycles(Module *batch, const Module *module, uint32_t cycles);
+
 #endif

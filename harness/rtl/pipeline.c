@@ -112,10 +112,31 @@ bool optimise(Pipeline *p, Netlist *netlist, Clocking clocking, const Testbench 
     return finished(p, top, "testbench") && run_to_rest(p, top, OPTIMISE);
 }
 
-bool compile(Pipeline *p, Netlist *netlist, Clocking clocking, const Testbench *bench)
+bool lower(Pipeline *p, Netlist *netlist, Clocking clocking, const Testbench *bench)
 {
     Module *top = netlist->top;
     return optimise(p, netlist, clocking, bench) && lower_module(top, p->error) &&
-           finished(p, top, "lower") && run_to_rest(p, top, OPTIMISE_LOWERED) &&
-           run_passes(p, top, FINISH);
+           finished(p, top, "lower") && run_to_rest(p, top, OPTIMISE_LOWERED);
+}
+
+bool finish(Pipeline *p, Module *module)
+{
+    return run_passes(p, module, FINISH);
+}
+
+bool compile(Pipeline *p, Netlist *netlist, Clocking clocking, const Testbench *bench)
+{
+    return lower(p, netlist, clocking, bench) && finish(p, netlist->top);
+}
+
+Module *batched(Pipeline *p, Netlist *netlist, const Module *module, uint32_t cycles)
+{
+    Module *batch = add_module(netlist, module->name);
+    if (cycles == 1) {
+        /* Passes would free the graph, which stays the original's. */
+        *batch = *module, batch->graph.arena = (Arena){0};
+        return batch;
+    }
+    unroll_cycles(batch, module, cycles);
+    return finished(p, batch, "batch") && run_to_rest(p, batch, OPTIMISE_LOWERED) ? batch : NULL;
 }

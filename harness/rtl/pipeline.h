@@ -25,9 +25,15 @@ bool run_passes(Pipeline *pipeline, Module *module, const Pass *passes);
  * reference runs. */
 bool flatten(Pipeline *pipeline, Netlist *netlist, Clocking *clocking);
 
-/* Takes a netlist as imported to an optimised top module with its testbench; the second also lowers
- * it. */
+/* Each takes a netlist as imported, and goes further than the one before: to an optimised top
+ * module with its testbench, to bits and words, and to the operations of vector units. */
 bool optimise(Pipeline *pipeline, Netlist *netlist, Clocking clocking, const Testbench *bench);
+bool lower(Pipeline *pipeline, Netlist *netlist, Clocking clocking, const Testbench *bench);
 bool compile(Pipeline *pipeline, Netlist *netlist, Clocking clocking, const Testbench *bench);
+
+/* For a module from lower(): the last step of compile(), and a copy that runs several cycles as one
+ * (see batch.c), or NULL. */
+bool finish(Pipeline *pipeline, Module *module);
+Module *batched(Pipeline *pipeline, Netlist *netlist, const Module *module, uint32_t cycles);
 
 #endif

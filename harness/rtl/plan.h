@@ -4,7 +4,8 @@
 #define RTL_PLAN_H
 
 #include "base/cache.h"
-#include "rtl/netlist.h"
+#include "rtl/costs.h"
+#include "rtl/guards.h"
 
 /* A place and the value that it starts with, where that is not zero. */
 typedef struct {
@@ -17,14 +18,17 @@ typedef LIST(Start) Starts;
  * value for every lane: words, bits, and the rows of the memories that are written. */
 typedef struct {
     uint32_t words, bits, rows;
-    /* The words begin with the inputs, then come the outputs, then the registers with handles. */
+    /* The words begin with the inputs, then come the outputs, then the registers with handles.
+     * The bits begin with those that have handles. */
     uint32_t first_output, first_handle;
     uint32_t alarm;     /* the word of ALARM_PORT, or NO_SLOT */
-    Numbers first_rows; /* of the memories with handles */
+    Numbers first_rows; /* of the memories with handles; NO_SLOT if one is elsewhere */
     Starts word_starts, bit_starts, row_starts;
     LIST(Word) table; /* constants and read-only memories, the same for all lanes */
     uint32_t partitions, operations;
+    uint32_t early_partitions; /* After these, every register that `is_sent` has its next value. */
     Numbers needs, first_need; /* of a graph; see needs_of() */
+    Terms terms;
 } Layout;
 
 static inline uint32_t handle_slot(const Layout *layout, uint32_t handle)
@@ -55,22 +59,31 @@ typedef struct {
     const Weights *weights;  /* NULL for the usual */
     uint32_t partition_cost; /* at which one is full; 0 for the usual */
     bool is_graph;           /* partitions may run in any order that their needs allow */
+    Profile profile;         /* With one, the code is for one lane, and skips work. */
+    const Terms *prices;     /* optional, for `node_prices` */
 
-    /* Results. */
+    /* Results. A node is one of the steps, unless it says otherwise. */
+    Steps steps;
     /* Partition p is order[starts[p]] up to order[starts[p + 1]]. Constants and inputs are not in
      * the order, and a register is only where it must be saved from its own update: each is
      * loaded where it is used. */
     Numbers order, starts;
     Layout layout;
     uint32_t *home;          /* by node: a constant's place in the table, else its word or bit */
-    uint32_t *saved;         /* by node: the word or bit that carries it to later partitions */
+    uint32_t *saved;         /* by node: the word or bit that carries it out of its block */
     uint32_t *first_row;     /* by memory: among the rows, or in the table */
     bool *is_written;        /* by memory */
     Numbers of_registers[2]; /* the words and the bits that last from cycle to cycle */
+    uint32_t *flags;         /* by group: the bit that wakes it */
+    Numbers *wakes;          /* by node: the groups that it wakes when it changes something */
+    bool *is_kept;           /* by node: it crosses the edge of a group, so its slot is its own */
+    double *node_prices;     /* by node of the module: its nanoseconds in an average step */
 } Plan;
 
-/* schedule.c fills in the order and the starts; depend.c the needs, and layout.c the rest. */
+/* schedule.c fills in the steps, the order and the starts; wakes.c what concerns groups; depend.c
+ * the needs, and layout.c the rest. */
 void schedule(Arena *arena, Plan *plan);
+void find_wakes(Arena *arena, Plan *plan);
 void lay_out(Arena *arena, Plan *plan);
 void find_needs(Arena *arena, Plan *plan);
 /* emit.c: calls those, and gives the text. */

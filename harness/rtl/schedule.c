@@ -3,12 +3,15 @@
  * The order is depth-first from each effect, the deepest operand first, so that a value is used
  * soon after it is made. Registers are updated in place. One that is still needed after its update
  * must be saved just before, so where it is cheap to tell, its readers go first: a pipeline is then
- * computed from its far end. A memory's reads all come before its writes. */
+ * computed from its far end. A memory's reads all come before its writes.
+ *
+ * With a profile, that order is only the first choice of one that has guards (guards.h). */
 #include "rtl/plan.h"
 
 enum {
     PARTITION_COST = 400, /* compilers take more than linear time in the size of a function */
-    MOST_READERS = 3,     /* following a value with more would scatter the logic that shares it */
+    GUARDED_COST = 2500,
+    MOST_READERS = 3, /* following a value with more would scatter the logic that shares it */
 };
 
 typedef struct {
@@ -98,22 +101,57 @@ Weights usual_weights(void)
     return weights;
 }
 
-static void cut(Scheduler *s)
+/* A cut inside a block tests its guard again, so it is put off; a group is never cut. A register
+ * that is saved stays with the update that follows it. */
+static bool may_cut(const Plan *plan, Ref before, Ref after, bool is_overdue)
 {
-    Plan *plan = s->plan;
+    const Steps *steps = &plan->steps;
+    uint32_t common =
+        common_guard(steps->guards.at, steps->guard.at[before], steps->guard.at[after]);
+    return (common == ALWAYS || (is_overdue && steps->guards.at[common].group == ALWAYS)) &&
+           (steps->graph.nodes.at[before].op != OP_REG || plan->profile);
+}
+
+static void cut(Arena *arena, Plan *plan, const bool *is_early)
+{
     Weights weights = plan->weights ? *plan->weights : usual_weights();
-    uint64_t full = (uint64_t)WEIGHT_SCALE *
-                    (plan->partition_cost ? plan->partition_cost : PARTITION_COST),
-             cost = full;
+    uint64_t usual = plan->profile ? GUARDED_COST : PARTITION_COST, cost = 0;
+    uint64_t full = WEIGHT_SCALE * (plan->partition_cost ? plan->partition_cost : usual);
+    const Ref *order = plan->order.at;
+    uint32_t late = plan->order.count;
+    while (late && !(plan->steps.graph.nodes.at[order[late - 1]].count &&
+                     is_early[plan->steps.origin.at[order[late - 1]]]))
+        late--;
     for (uint32_t i = 0; i < plan->order.count; i++) {
-        /* A register that is saved stays with the update that follows it. */
-        if (cost >= full && !(i && s->nodes[plan->order.at[i - 1]].op == OP_REG)) {
-            PUSH(s->plan_arena, plan->starts, i);
-            cost = 0;
+        if (!i || i == late ||
+            (cost >= full && may_cut(plan, order[i - 1], order[i], cost >= 2 * full))) {
+            PUSH(arena, plan->starts, i);
+            plan->layout.early_partitions += i < late, cost = 0;
         }
-        cost += weights.of[s->nodes[plan->order.at[i]].op];
+        cost += weights.of[plan->steps.graph.nodes.at[order[i]].op];
     }
-    PUSH(s->plan_arena, plan->starts, plan->order.count);
+    PUSH(arena, plan->starts, plan->order.count);
+}
+
+static void add_guards(Arena *arena, Plan *plan)
+{
+    const Module *m = plan->module;
+    Guards guards = {0};
+    PUSH(arena, guards, (Guard){.cycles = all_cycles()});
+    uint32_t count = m->graph.nodes.count, *group = NEW(arena, uint32_t, count);
+    if (!plan->profile) {
+        plan->steps = (Steps){.graph = m->graph, .guards = guards, .guard = {group, count, 0}};
+        for (Ref ref = 0; ref < count; ref++)
+            PUSH(arena, plan->steps.origin, ref);
+        return;
+    }
+    Arena scratch = {0};
+    Steps awake = find_branches(&scratch, m, plan->profile, guards, group);
+
+    group = find_groups(arena, m, plan->profile, &awake, &guards);
+    arena_free(&scratch);
+    plan->steps = find_branches(arena, m, plan->profile, guards, group);
+    plan->order = order_blocks(arena, m, &plan->steps, plan->order);
 }
 
 void schedule(Arena *arena, Plan *plan)
@@ -136,12 +174,20 @@ void schedule(Arena *arena, Plan *plan)
         if (node->op == OP_READ)
             PUSH(&s.arena, s.reads[node->imm], ref);
     }
+    const bool *is_early = find_early(arena, plan->module);
+    EACH_NODE (ref, graph)
+        if (is_early[ref] && s.nodes[ref].op == OP_WRITE)
+            place_cone(&s, ref);
+    EACH_NODE (ref, graph)
+        if (is_early[ref] && s.nodes[ref].op == OP_NEXT)
+            place_cone(&s, ref);
     EACH_NODE (ref, graph) {
         if (s.nodes[ref].op == OP_WRITE)
             place_write(&s, ref);
         else if (op_is(s.nodes[ref].op, IS_EFFECT))
             place_after_readers(&s, ref);
     }
-    cut(&s);
     arena_free(&s.arena);
+    add_guards(arena, plan);
+    cut(arena, plan, is_early);
 }

@@ -141,8 +141,8 @@ void add_testbench(Module *module, const Testbench *bench)
         handle += words_for(memory->width);
     }
     Builder b = build_start(module, NULL);
-    bool has_alarm = module->tasks.count || bench->until.words;
-    Ref running = has_alarm || bench->can_hold ? is_running(&b) : NONE;
+    bool needs_host = module->tasks.count || bench->until.words;
+    Ref running = needs_host || bench->can_hold ? is_running(&b) : NONE;
     Ref *streams = NEW(&b.scratch, Ref, module->inputs.count);
     for (uint32_t i = 0, handle = STREAM_HANDLE; i < module->inputs.count; i++)
         if (bench->draws.at[i].is_random)
@@ -164,7 +164,7 @@ void add_testbench(Module *module, const Testbench *bench)
     for (uint32_t i = 0; i < module->outputs.count && !module->outputs.at[i].is_hidden; i++)
         digest_port(&b, &digest, outputs[i]);
     store_state(&b, digest);
-    if (has_alarm)
+    if (needs_host)
         add_alarm(&b, bench, outputs, running);
     build_finish(&b);
 }

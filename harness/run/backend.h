@@ -9,6 +9,8 @@
 
 /* The `arch` of a backend that offers no choice. */
 #define NATIVE_ARCH "native"
+/* The name of a device that `is_estimated`. */
+#define ESTIMATED_DEVICE "estimated"
 
 /* One way in which a backend can run here, or could. */
 typedef struct {
@@ -46,6 +48,8 @@ typedef struct {
     const char *mode;      /* how it runs, if it has a choice */
     const char *notes;     /* for `build` to print */
     LIST(Figure) figures;
+    LIST(Terms)
+    team; /* optional: what a step holds for each of the threads that share a stimulus */
     bool was_cached;
     void *context;
 } Build;

@@ -45,7 +45,9 @@ typedef struct {
     bool stopped;      /* by a task or by `until` */
 } Outcome;
 
-enum { MOST_THREADS = 1024 };
+enum { MOST_THREADS = 1024, LARGEST_TEAM = 64, MOST_BATCHED = 4 };
+
+typedef enum { PHASE_EVALUATE, PHASE_WAIT, PHASE_UPDATE, PHASES } Phase;
 
 /* What a job took, in seconds unless it says otherwise. A backend without a device leaves all but
  * the threads 0. */
@@ -60,6 +62,10 @@ typedef struct {
     uint64_t clocks, active_clocks, moved_bytes;
     uint32_t thread_count;
     double threads[MOST_THREADS]; /* on a processor, each with the processes that it ran */
+    /* Of threads that share a stimulus: their steps, those that one took for all, and their times.
+     */
+    uint64_t steps, steps_alone;
+    double phases[LARGEST_TEAM][PHASES];
 } Busy;
 
 /* The log is a series of entries, each followed by its bytes. Those of a stimulus are in order. */

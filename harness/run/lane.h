@@ -19,6 +19,7 @@
 
 enum {
     WINDOW_WORDS = 1 << 13,
+    WINDOW_ROWS = 12, /* It has a multiple of these, so that no batch of cycles lies across two. */
     REPORT_CYCLES = 1 << 12,
     TEXT_BYTES = 1 << 14,
     LOGGED_FAILURES = 10
@@ -60,7 +61,9 @@ static inline void check_transfer(Job *job, ssize_t moved, size_t size, int32_t 
 
 static inline Window window_open(Job *job, int32_t file, uint32_t row_words)
 {
-    Window window = {NULL, WINDOW_WORDS / (row_words + 1) + 1, row_words, 0};
+    Window window = {NULL,
+                     (WINDOW_WORDS / WINDOW_ROWS / (row_words + 1) + 1) * (uint64_t)WINDOW_ROWS,
+                     row_words, 0};
     if (file >= 0)
         window.words = (uint32_t *)lane_memory(job, window.rows * row_words, sizeof(uint32_t));
     return window;

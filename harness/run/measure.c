@@ -40,6 +40,10 @@ static void add_usage(Measurement *m, const Job *job)
     m->busy.device_joules += job->busy.device_joules, m->busy.device_share = job->busy.device_share;
     m->busy.clocks += job->busy.clocks, m->busy.active_clocks += job->busy.active_clocks;
     m->busy.moved_bytes += job->busy.moved_bytes;
+    m->busy.steps += job->busy.steps, m->busy.steps_alone += job->busy.steps_alone;
+    for (uint32_t i = 0; i < LARGEST_TEAM; i++)
+        for (Phase phase = 0; phase < PHASES; phase++)
+            m->busy.phases[i][phase] += job->busy.phases[i][phase];
     m->busy.thread_count = MAX(m->busy.thread_count, job->busy.thread_count);
     for (uint32_t i = 0; i < job->busy.thread_count; i++)
         m->busy.threads[i] += job->busy.threads[i];
@@ -101,6 +105,7 @@ bool measure(const Build *build, Measurement *m, Error *error)
     reset_peak_memory();
     m->threads = (uint32_t)MIN(build->backend->has_one_thread ? 1 : c->threads,
                                (m->count + build->device.lanes - 1) / build->device.lanes);
+    m->threads = MAX(m->threads, build->team.count);
     Job head = c->job;
     head.count = stimuli_per_job(build, m);
     size_t size = job_size(&head);

@@ -37,6 +37,7 @@ static bool set_count(Arena *arena, Settings *settings, const Setting *setting, 
     Count *count = field_of(settings, setting);
     uint64_t most = count == &settings->cycles    ? MOST_CYCLES
                     : count == &settings->threads ? MOST_THREADS
+                    : count == &settings->batch   ? MOST_BATCHED
                     : count == &settings->first   ? LAST_STIMULUS
                     : count == &settings->seed    ? UINT64_MAX
                                                   : MOST_STIMULI;
@@ -343,12 +344,15 @@ const Option OPTIONS[] = {
     {"backend",    0,   ALL, "B",           "see `cyclebench devices`; check takes several", set_backend, 0},
     {"device",     0,   ALL, "D",           "one of the backend's devices, several with commas, or all", set_text, AT(device)},
     {"arch",       0,   ALL, "A",           "one of its instruction sets (the fastest that runs here)", set_text, AT(arch)},
-    {"threads",    0,   ALL, "N",           "threads or processes (all allowed cores)", set_count, AT(threads)},
+    {"threads",    0,   ALL, "N",           "threads or processes (all allowed cores; for one stimulus, as many as pay)", set_count, AT(threads)},
+    {"batch",      0,   ALL, "B",           "on the CPU: cycles that run as one step, from 1 to 4 (as many as pay)", set_count, AT(batch)},
+    {"skip",       0,   ALL, "yes|no",      "whether scalar code skips logic that is idle or not selected (yes)", set_flag, AT(skips)},
+    {"weighted",   0,   ALL, "yes|no",      "whether threads share a stimulus by the cost model, or by counting operations (yes)", set_flag, AT(is_weighted)},
     {"schedule",   0,   ALL, "S",           "on a device: fused, graph, stream, or auto (the default)", set_text, AT(schedule)},
     {"pipeline",   0,   ALL, "yes|no",      "whether the host works on one group while a device runs another (yes)", set_flag, AT(has_pipeline)},
     {"group",      0,   ALL, "N",           "stimuli on a device at once, in each stage (a share of all that fit)", set_count, AT(group)},
     {"partition",  0,   ALL, "COST",        "the size of a partition, roughly in instructions", set_count, AT(partition)},
-    {"tuned",      0,   ALL, "yes|no",      "whether to use the weights that `tune` has saved (yes)", set_flag, AT(uses_tuning)},
+    {"tuned",      0,   ALL, "yes|no",      "whether to use what `tune` and `fit` have saved (yes)", set_flag, AT(uses_tuning)},
     {"copies",     0,   ALL, "N",           "of the design on an FPGA (as many as fit; 1 if it is emulated)", set_count, AT(copies)},
     {"megahertz",  0,   ALL, "N",           "the FPGA's clock, to ask of Vitis or to assume (150)", set_count, AT(megahertz)},
     {"pcie",       0,   ALL, "GB/S",        "the rate of transfers that an estimate assumes (10)", set_amount, AT(pcie)},
@@ -424,6 +428,8 @@ Settings default_settings(void)
                       .pins = true,
                       .has_pipeline = true,
                       .uses_tuning = true,
+                      .skips = true,
+                      .is_weighted = true,
                       .steps.value = 1000,
                       .megahertz.value = 150,
                       .pcie = 10};

@@ -49,10 +49,10 @@ typedef struct {
 
     Strings backends;
     const char *schedule;
-    Count group, partition, steps, copies, megahertz;
+    Count group, batch, partition, steps, copies, megahertz;
     const char *platform, *xclbin;
     double pcie; /* GB/s */
-    bool has_pipeline, uses_tuning;
+    bool has_pipeline, uses_tuning, skips, is_weighted;
     const char *against, *device, *arch, *dump;
     const char *outputs, *final, *json, *vcd, *log, *out;
     bool is_stepped; /* by a program, through cyclebench.h */
@@ -81,6 +81,7 @@ enum {
     FOR_EXPORT = 1 << 8,
     FOR_IMPORT = 1 << 9,
     FOR_TUNE = 1 << 10,
+    FOR_FIT = 1 << 11,
     FOR_DESIGNS = FOR_RUN | FOR_CHECK | FOR_BUILD | FOR_LIBRARY | FOR_TUNE,
 };
 

@@ -13,7 +13,7 @@
  * the same. */
 #define AXES                                                                                       \
     "design parameters workload vectors seed stimuli cycles backend device arch schedule "         \
-    "pipeline copies megahertz threads"
+    "pipeline copies megahertz skip weighted batch threads"
 
 typedef struct {
     const char *key;

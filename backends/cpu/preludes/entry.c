@@ -1,4 +1,13 @@
-/* One of UNITS shares of a kernel. Share 0 also has the loop over cycles. */
+/* One of UNITS pieces of a kernel. Piece 0 also has the loop over steps. Where threads share a
+ * stimulus, each has a KERNEL of its own, and its names end with a SUFFIX. */
+#ifndef KERNEL
+#define KERNEL "kernel.c"
+#define SUFFIX
+#endif
+#define JOINED(name, suffix) name##suffix
+#define WITH(name, suffix) JOINED(name, suffix)
+#define OWN(name) WITH(name, SUFFIX)
+
 #define SLOT_STRIDE 1
 #define ROW_STRIDE 1
 #define OUTLINE static __attribute__((noinline, unused))
@@ -9,24 +18,41 @@
 
 #define ARRAY(type, name) __attribute__((unused)) type *restrict name /* NOLINT: a declarator */
 #define STATE ARRAY(word, words), ARRAY(bit, bits), ARRAY(word, rows), ARRAY(const uint32_t, table)
-#define PARTITION(n) __attribute__((noinline)) void partition##n(STATE)
+#define PARTITION(n) __attribute__((noinline)) void OWN(partition##n)(STATE)
 #define COMPILES(n) ((n) % UNITS == UNIT)
 
-#include "kernel.c"
+#include KERNEL
 
 #if UNIT == 0
 #define DECLARE(n) PARTITION(n);
-#define CALL(n) partition##n(words, bits, rows, table);
+#define CALL(n) OWN(partition##n)(words, bits, rows, table);
 
 EACH_PARTITION(DECLARE)
 
-/* Returns how many cycles it ran. */
-__attribute__((visibility("default"))) uint64_t cyclebench_step(STATE, uint64_t cycles)
+/* Returns how many steps it ran. */
+__attribute__((visibility("default"))) uint64_t OWN(cyclebench_step)(STATE, uint64_t steps)
 {
     for (uint64_t done = 1;; done++) {
         EACH_PARTITION(CALL)
-        if (done == cycles || b_any(w_ne(ALARM, w_splat(0))))
+        if (done == steps || b_any(w_ne(ALARM, w_splat(0))))
             return done;
+    }
+}
+
+#define CALL_IF_EARLY(n)                                                                           \
+    if ((n) < EARLY_PARTITIONS)                                                                    \
+    CALL(n)
+#define CALL_IF_LATE(n)                                                                            \
+    if ((n) >= EARLY_PARTITIONS)                                                                   \
+    CALL(n)
+
+/* One step in two calls. */
+__attribute__((visibility("default"))) void OWN(cyclebench_half)(STATE, uint32_t is_late)
+{
+    if (is_late) {
+        EACH_PARTITION(CALL_IF_LATE)
+    } else {
+        EACH_PARTITION(CALL_IF_EARLY)
     }
 }
 #endif
