@@ -40,6 +40,7 @@ if(CUDA_HEADERS)
   target_include_directories(fake-cuda SYSTEM PRIVATE "${CUDA_HEADERS}")
   target_include_directories(fake-cuda PRIVATE ../backends)
   target_link_libraries(fake-cuda PRIVATE harness)
+  target_compile_options(fake-cuda PRIVATE -O2 -fno-sanitize=all) # Interpreting is slow enough.
   set_target_properties(fake-cuda PROPERTIES OUTPUT_NAME cuda SOVERSION 1 LIBRARY_OUTPUT_DIRECTORY fake-cuda)
   add_custom_command(TARGET fake-cuda POST_BUILD COMMAND
     "${CMAKE_COMMAND}" -E create_symlink libcuda.so.1 fake-cuda/libnvidia-ml.so.1)

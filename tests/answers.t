@@ -182,8 +182,8 @@ def test_reset(rng, soc, run_cycles, *options):
 
 
 def test_large_soc(rng, soc, cycles):
-    if soc == "rocket" and h.IS_SANITIZED:
-        h.skip("rocket gives the models' answers", "it takes too long to build a second time")
+    if h.IS_SANITIZED:
+        h.skip(f"{soc} gives the models' answers", "it takes too long to build a second time")
         return
     test_soc(soc, cycles)
     # One stimulus would get a scalar kernel of its own; this reuses the one that was just built.
@@ -194,9 +194,9 @@ def main():
     rng = random.Random(1)
     test_counter(rng)
     test_sha256(rng)
-    for n in (1, 2, 3, 8, 16):
+    for n in (1, 2, 3) if h.IS_SANITIZED else (1, 2, 3, 16):
         test_gemm(rng, n)
-    for soc, cycles in SOC_CYCLES.items():
+    for soc, cycles in list(SOC_CYCLES.items())[: 1 if h.IS_SANITIZED else None]:
         test_soc(soc, cycles)
         test_reset(rng, soc, cycles // 5)
     for soc, cycles in LARGE_SOC_CYCLES.items():

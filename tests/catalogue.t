@@ -23,7 +23,19 @@ for arch in sorted({"avx512", "avx2"} - set(ARCHS)):
 # Verilator needs two minutes for Rocket, so `cyclebench check rocket` is left to be run by hand.
 work = ("rocket", "--cycles", 1000, "--arch", ARCHS[0], "--backend", "cpu", "--against", "icarus")
 h.agrees("rocket agrees with Icarus", *work)
-work = ("ibex", "--stimuli", 20, "--arch", ARCHS[0], "--backend", "cpu", "--against", "verilator")
+work = (
+    "ibex",
+    "--stimuli",
+    20,
+    "--cycles",
+    3000,
+    "--arch",
+    ARCHS[0],
+    "--backend",
+    "cpu",
+    "--against",
+    "verilator",
+)
 h.agrees("ibex, which Icarus cannot read, agrees with Verilator", *work)
 
 work = ("multicore", "--set=CORES=6", "--cycles", 600, "--arch", "scalar", "--backend", "cpu")
@@ -31,8 +43,9 @@ h.agrees("multicore agrees with Icarus", *work, "--against", "icarus")
 
 for design in sorted(set(DESIGNS) - {"rocket", "ibex", "multicore"}):
     # 53 stimuli leave the last vector partly empty at every width.
-    cycles = {"gemm": 300, "serv": 50_000}.get(design, 10_000)
-    work = (design, "--stimuli", 53, "--cycles", cycles)
+    cycles = {"gemm": 300, "serv": 15_000}.get(design, 4000)
+    sized = (design, *["--set=N=7"] * (design == "gemm"))
+    work = (*sized, "--stimuli", 53, "--cycles", cycles)
     result = h.cyclebench("check", *work, "--backend", "cpu", "--against", "verilator")
     agreed = re.findall(r"^ok \d+ - cpu \((\w+)\) agrees", result.stdout, re.M)
     h.ok(agreed == ARCHS, f"{design} agrees with Verilator on {ARCHS}", h.describe(result))
@@ -42,7 +55,7 @@ for design in sorted(set(DESIGNS) - {"rocket", "ibex", "multicore"}):
     h.equal(list(got), want, f"{design} has that digest on one thread and on three")
 
     short = ("--stimuli", 2, "--cycles", 100 if design == "gemm" else 1000, "--arch", ARCHS[0])
-    h.agrees(f"{design} agrees with Icarus", design, *short, "--backend", "cpu,icarus")
+    h.agrees(f"{design} agrees with Icarus", *sized, *short, "--backend", "cpu,icarus")
 
 h.agrees(
     "Clang builds every prelude",

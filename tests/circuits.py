@@ -10,9 +10,7 @@ that a circuit makes, so Verilator gets a second look.
 
 import importlib
 import inspect
-import os
 import re
-import shutil
 import subprocess
 import sys
 
@@ -24,9 +22,7 @@ GROUPS = "basic arithmetic memory blocks epfl iscas85 iscas89 koios large".split
 SECONDS = 7200
 # This macro is the circuit's own way to leave out its transistors.
 OPTIONS = {"blocks/padring": ("-DVERILATOR",)}
-# Only the results matter here, so Verilator's C++ is built as quickly as it can be.
-h.write("bin/g++", f'#!/bin/sh\nexec {shutil.which("g++")} "$@" -O0\n', executable=True)
-os.environ["PATH"] = f"{h.TMP}/bin:{os.environ['PATH']}"
+h.hurry_peers()
 
 
 def circuits(wanted):
@@ -65,7 +61,7 @@ def check(circuit):
                 return True, f"{name} agrees with {peer}", ""
             notes += f"{peer} differs: {work}\n"
         except (RuntimeError, subprocess.TimeoutExpired) as error:
-            notes += f"{error!s:.1000}\n"
+            notes += f"{peer}: {str(error)[-1000:]}\n"
     return False, name, notes
 
 

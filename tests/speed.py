@@ -10,10 +10,13 @@ and each ratio is the median over the rounds. Digests must be equal.
 import json
 import os
 import random
+import re
 import shutil
 import statistics
 import sys
 import time
+
+import large_design
 
 import harness as h
 
@@ -21,6 +24,13 @@ ROUNDS = int(sys.argv[1]) if len(sys.argv) > 1 else 5
 STIMULI = 1024
 HEADLINE = {"picorv32": 10_000, "vexriscv": 10_000, "gemm": 2000}
 OTHERS = {"rv32": 10_000, "serv": 10_000, "sha256": 10_000, "counter": 50_000}
+LONG = {
+    "picorv32": 1_000_000,
+    "vexriscv": 400_000,
+    "rocket": 40_000,
+    "rv32": 1_500_000,
+    "gemm": 100_000,
+}
 ARCHS = h.usable("cpu")
 os.environ.update(h.OPENCL)
 
@@ -144,6 +154,105 @@ def pipeline():
         row(mode, *(f"{x:.3f}" for x in medians), spread(ratios(seconds[0], own)))
 
 
-for part in (against_verilator, threads, starts, opencl, pipeline):
+def one_stimulus():
+    header(
+        "One stimulus, one thread",
+        "Design",
+        "Cycles",
+        "Verilator, ns",
+        "Ours, ns",
+        "Speedup",
+        "`--skip no`",
+    )
+    sides = [("--backend", "verilator"), (), ("--skip", "no")]
+    for design, cycles in LONG.items():
+        peer, ours, plain = take_turns(
+            (design, "--cycles", cycles, "--threads", 1), sides, 3 * ROUNDS
+        )
+        times = (f"{1e9 * statistics.median(side) / cycles:.0f}" for side in (peer, ours))
+        row(
+            design,
+            cycles,
+            *times,
+            spread(ratios(peer, ours)),
+            f"{statistics.median(ratios(peer, plain)):.2f}x",
+        )
+
+
+def two_at_once(work):
+    """What two cores give here with no barrier: two processes against one, twice over."""
+    alone = timed(*work, "--threads", 1)[0]
+    return (
+        2
+        * alone
+        / max(seconds for seconds, _ in h.in_parallel(lambda _: timed(*work, "--threads", 1), "12"))
+    )
+
+
+def teams():
+    header(
+        "Sharing a stimulus",
+        "Design",
+        "One thread, us",
+        "Two threads",
+        "Default",
+        "Its threads",
+        "Two processes",
+    )
+    tangles = {n: h.write(f"tangle{n}.v", large_design.generate(n)) for n in (100, 300)}
+    for name, cycles, *work in (
+        ("100 units", 50_000, tangles[100]),
+        ("300 units", 15_000, tangles[300]),
+        ("rocket, no skipping", 50_000, "rocket", "--skip=no"),
+        ("rocket", 200_000, "rocket"),
+        ("multicore, 32 cores", 50_000, "multicore", "--set=CORES=32"),
+        ("counter", 20_000_000, "counter"),
+    ):
+        work += ["--cycles", cycles]
+        sides = [("--threads", 1), (), *[("--threads", 2)] * (name != "counter")]
+        one, default, *two = take_turns(work, sides, 3 * ROUNDS)
+        row(
+            name,
+            f"{1e6 * statistics.median(one) / cycles:.3g}",
+            *([spread(ratios(one, times)) for times in two] or [""]),
+            spread(ratios(one, default)),
+            h.record(*work)["backend"]["threads"],
+            spread([two_at_once(work) for _ in range(ROUNDS)]),
+        )
+
+
+def cuts():
+    """Nothing is run, so the compiler only makes an empty file."""
+    header("24 partitions", "Design", "Operations", "Library", "Result")
+    cc = h.write(
+        "no-cc",
+        '#!/bin/sh\nwhile [ $# -gt 1 ]; do [ "$1" = -o ] && : >"$2"; shift; done\n',
+        executable=True,
+    )
+    package = (h.ROOT / "designs/rocket/design.yaml").read_text().split("  - rocket_soc.v")[0]
+    largest = package.replace("LitexConfig", "LitexFull4QConfig").replace(
+        "rocket_soc", "ExampleRocketSystem"
+    )
+    rocket = h.write("largest.yaml", f"{largest}clock: clock\nreset: reset\n")
+    ring = "".join(f"tangle t{i}(clk, w[{i}], w[{i + 1}]);\n" for i in range(48))
+    vast = "module top(input clk, input [31:0] x, output [31:0] y);\n"
+    vast += f"wire [31:0] w [0:48]; assign w[0] = x, y = w[48];\n{ring}endmodule\n"
+    vast = h.write("vast.v", large_design.generate(200) + vast)
+    zoltan = {"CYCLEBENCH_PARTITIONER": h.CURRENT_YOSYS.with_name("zoltan")}
+    for name, env, *work in (
+        ("largest Rocket, no skipping", {}, rocket, "--skip=no"),
+        ("largest Rocket, no skipping", zoltan, rocket, "--skip=no"),
+        ("largest Rocket", {}, rocket),
+        ("48 times 200 units", {}, vast, "--skip=no"),
+    ):
+        out = h.TMP / "cut"
+        options = ("--stimuli=1", "--threads=24", "--batch=1", "--out", out)
+        said = h.succeed("build", *work, *options, env={**env, "CYCLEBENCH_CC": cc}, timeout=3600)
+        text = "".join(path.read_text() for path in out.glob("kernel*.c"))
+        count = len(re.findall(r" = (?!._load)|_store\(", text))
+        row(name, count, "Zoltan" if env else "Mt-KaHyPar", said.splitlines()[-1])
+
+
+for part in (against_verilator, threads, starts, opencl, pipeline, one_stimulus, teams, cuts):
     if part.__name__ in (sys.argv[2:] or [part.__name__]):
         part()

@@ -7,7 +7,7 @@ import re
 import harness as h
 
 ENV = {"CYCLEBENCH_CACHE": h.TMP / "cache"}
-WORK = ("sha256", "--arch", "scalar", "--cycles", 2000)
+WORK = ("sha256", "--arch", "scalar", "--skip", "no", "--cycles", 2000)
 
 
 def tune(*options):

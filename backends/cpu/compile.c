@@ -45,6 +45,7 @@ static void archive_facts(Archive *archive, const Compilation *c)
 {
     Code *code = &c->kernel->code;
     archive_text(archive, &c->build->tool);
+    ARCHIVE(archive, c->build->earlier_seconds);
     ARCHIVE(archive, code->batch);
     ARCHIVE(archive, code->quality);
     ARCHIVE(archive, code->dividing_seconds);
@@ -123,9 +124,10 @@ static bool fill_form(void *context, const char *folder, Error *error)
 {
     const Compilation *c = context;
     Code *code = &c->kernel->code;
-    c->build->was_cached = false;
+    double start = now_seconds();
     if (!draft_code(c->drafter, c->form, c->cores, code, error))
         return false;
+    c->build->was_cached = false, c->build->earlier_seconds = now_seconds() - start;
     Archive archive = {.data.arena = c->arena};
     Form form = {c->form.threads ? c->form.threads : code->shares.count, code->batch};
     ARCHIVE(&archive, form);

@@ -183,11 +183,13 @@ bool open_xrt(Arena *arena, uint32_t index, const char *xclbin, const char *titl
                            xclbin);
     bool ok = TRY(error, DeviceGetXclbinUUID, h->device, uuid) &&
               OPEN(error, h->kernel, PLKernelOpenExclusive, h->device, uuid, title);
+    /* XRT passes the size to aligned_alloc(), which wants a multiple of its alignment. */
+    size_t page = (size_t)sysconf(_SC_PAGESIZE),
+           whole_pages = (buffer_bytes(card) + page - 1) / page * page;
     for (int i = 0; ok && i < BUFFERS; i++) {
         int group = xrt.KernelArgGroupId(h->kernel, i >= REPORT_BUFFER);
         ok = went_well(group >= 0, "KernelArgGroupId", error) &&
-             OPEN(error, h->buffers[i], BOAlloc, h->device, buffer_bytes(card), 0,
-                  (uint32_t)group) &&
+             OPEN(error, h->buffers[i], BOAlloc, h->device, whole_pages, 0, (uint32_t)group) &&
              OPEN(error, card->buffers[i], BOMap, h->buffers[i]);
     }
     return ok && OPEN(error, h->run, RunOpen, h->kernel);

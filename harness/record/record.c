@@ -145,7 +145,8 @@ static void put_metrics(Arena *arena, Json *map, const Build *build, const Measu
     json_put_real(arena, map, "cold_frontend_seconds",
                   build->backend->is_peer ? NAN : entry_seconds(arena, c->design.entry));
     json_put_real(arena, map, "cold_compile_seconds",
-                  build->folder ? entry_seconds(arena, build->folder) : build->seconds);
+                  build->folder ? build->earlier_seconds + entry_seconds(arena, build->folder)
+                                : build->seconds);
     json_put_real(arena, map, "transfer_seconds", if_any(m->busy.transfers));
     json_put_real(arena, map, "run_seconds", m->seconds);
     json_put_count(arena, map, "stimulus_cycles", m->cycles);

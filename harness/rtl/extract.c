@@ -182,7 +182,7 @@ static Part extract_part(Extractor *x, uint32_t p, Handles *handles)
         m->inputs = x->module->inputs, m->outputs = x->module->outputs;
     for (uint32_t i = 0; i < x->module->memories.count; i++) {
         Memory memory = x->module->memories.at[i];
-        memory.is_late = x->is_late[i], memory.handle *= x->holders[i] >> p & 1;
+        memory.is_late = x->is_late[i], memory.handle = x->holders[i] >> p & 1 ? memory.handle : 0;
         PUSH(m->arena, m->memories, memory);
     }
     Builder b = build_start(m, NULL);

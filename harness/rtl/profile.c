@@ -5,7 +5,9 @@
 
 #include "rtl/stimulus.h"
 
-enum { NODE_CYCLES = 100000000, FEWEST_CYCLES = 64, MOST_CYCLES_RUN = 20000, START_UP_PART = 4 };
+/* A larger design has longer phases, but its cycles take longer to interpret. */
+enum { CYCLES_PER_NODE = 12, NODE_CYCLES = 100000000 };
+enum { FEWEST_CYCLES = 64, MOST_CYCLES_RUN = 20000, START_UP_PART = 4 };
 
 static void compute_changed(const Machine *vm, bool *changed, bool is_first)
 {
@@ -47,7 +49,8 @@ Profile take_profile(Arena *arena, const Module *module, Stimulate *stimulate, v
     Machine vm = assemble(&scratch, module);
     bool *changed = NEW(&scratch, bool, graph->nodes.count);
     Activity *all = NEW(arena, Activity, graph->nodes.count);
-    uint64_t cycles = MAX(FEWEST_CYCLES, MIN(MOST_CYCLES_RUN, NODE_CYCLES / graph->nodes.count));
+    uint64_t size = graph->nodes.count, cycles = MIN(CYCLES_PER_NODE * size, NODE_CYCLES / size);
+    cycles = MAX(FEWEST_CYCLES, MIN(MOST_CYCLES_RUN, cycles));
     Numbers effects = {0};
     EACH_NODE (ref, graph)
         if (!graph->nodes.at[ref].width)

@@ -50,6 +50,7 @@ typedef struct {
     LIST(Figure) figures;
     LIST(Terms)
     team; /* optional: what a step holds for each of the threads that share a stimulus */
+    double earlier_seconds; /* of a cold build, before the folder was begun */
     bool was_cached;
     void *context;
 } Build;
