@@ -77,7 +77,8 @@ static void parse_verilog(Arena *arena, const char *path, const char *text)
 {
     Sources sources = {.files = {&path, 1, 0}};
     locate_word(arena, sources.files, "m", "w");
-    locate_reset_value(arena, path, "w");
+    find_reset_values(arena, path);
+    repeat_resets(arena, text, &(Map){0});
     header_ports(arena, sources.files, "m");
     check_declarations(arena, &sources, &(Error){0});
     with_line_directives(

@@ -128,6 +128,7 @@ h.ok(
 
 if (BUILD / "share/cyclebench/zoltan").exists():
     env = {"CYCLEBENCH_PARTITIONER": BUILD / "share/cyclebench/zoltan"}
+    env["LSAN_OPTIONS"] = "detect_leaks=0"  # MPI leaks from plug-ins that it has unloaded.
     other = h.record(*TANGLE, "--threads", 3, "--batch", 1, env=env)
     h.ok(
         other["digest"] == record["digest"] and other["metrics"]["replication_percent"] < 5,

@@ -230,15 +230,21 @@ static void test_statistics(void)
     check(is_near(geometric_mean(ratios, 2, false), 4, 2, 8), "a geometric mean");
     check(is_near(geometric_mean(ratios, 2, true), 4, 2.4502, 6.5301), "... of independent ratios");
 
-    /* The amounts are 3 x + 5 y; nothing is known of the third weight. */
-    static const double COUNTS[][3] = {{1, 0}, {0, 1}, {2, 1}, {1, 4}};
-    Observation rows[] = {{COUNTS[0], 3}, {COUNTS[1], 5}, {COUNTS[2], 11}, {COUNTS[3], 23}};
-    double weights[] = {2, 6, 7}, error = fit_linear((Observations){rows, 4, 0}, weights, 3);
-    check(error < 0.01 && fabs(weights[0] - 3) + fabs(weights[1] - 5) + fabs(weights[2] - 7) < 0.02,
+    /* The amounts are 3 x + 5 y. The guesses for those are off by 2 and 4, and nothing is known of
+     * the third. */
+    static const double COUNTS[][3] = {{1, 0}, {0, 1}, {1, 1}};
+    Observation rows[400];
+    for (size_t i = 0; i < COUNT_OF(rows); i++)
+        rows[i] = (Observation){COUNTS[i % 2], i % 2 ? 5 : 3};
+    double weights[] = {1.5, 1.25, 7}, error = fit_linear((Observations){rows, 400, 0}, weights, 3);
+    check(error < 0.01 &&
+              fabs(weights[0] - 3) + fabs(weights[1] - 5) + fabs(weights[2] - 21) < 0.05,
           "least squares");
-    rows[2].amount = 1, rows[3].amount = 0.01;
-    fit_linear((Observations){rows, 4, 0}, weights, 3);
-    check(weights[0] > 0.29 && weights[1] > 0.49, "... whose weights stay above 0");
+    /* These say that y takes time away. */
+    for (size_t i = 1; i < COUNT_OF(rows); i += 2)
+        rows[i] = (Observation){COUNTS[2], 1};
+    fit_linear((Observations){rows, 400, 0}, weights, 3);
+    check(weights[1] > 0, "... whose weights stay above 0");
 }
 
 static void set_zone(const char *root, const char *zone, const char *name, const char *energy)

@@ -109,7 +109,8 @@ Terms share_terms(const Code *code, uint32_t share)
         double words = 0;
         for (uint32_t i = 0; i < routes.count; i++)
             if (p == share || routes.at[i].owner == share)
-                words += (double)routes.at[i].count / (routes.at[i].is_bit ? sizeof(Word) : 1);
+                words +=
+                    (double)routes.at[i].count / (routes.at[i].is_bit ? BITS_PER_SHARED_WORD : 1);
         terms.of[TERM_SHARED] += p == share ? words : 0;
         sent = fmax(sent, p == share ? 0 : words);
     }

@@ -39,7 +39,8 @@ static bool fill(void *context, const char *folder, Error *error)
               "--no-MMD", "-Wno-fatal", "--default-language", "1364-2005", "--unroll-count",
               "65536", "--unroll-stmts", "10000000", "--prefix", "Vmodel", "--top-module",
               kernel_title(arena, m->kernel, m->copies), "--exe", "model.cpp", "-LDFLAGS",
-              "-shared", "-o", "../" LIBRARY_FILE, "--Mdir", OBJECTS_FOLDER, KERNEL_FILE);
+              "-shared", "-o", path_in(arena, "..", LIBRARY_FILE), "--Mdir", OBJECTS_FOLDER,
+              KERNEL_FILE);
     return write_kernel(arena, m->kernel, m->copies, folder, error) &&
            write_text(arena, folder, "pins.h", embedded("backends/fpga/pins.h"), error) &&
            write_text(arena, folder, "model.cpp", embedded("backends/fpga/model.cpp.in"), error) &&

@@ -2,9 +2,11 @@
  *
  * Each design is cut in several ways, and one thread runs the partitions in turn and times each.
  * That prices evaluation. What two real threads take beyond the slower one's evaluation prices the
- * rest. */
+ * rest. Times are taken in units of a fixed loop, so that the machine's drift does not pass for a
+ * price. */
 #include "cli/cli.h"
 #include "run/catalogue.h"
+#include "run/cores.h"
 #include "run/weights.h"
 
 #include <math.h>
@@ -19,6 +21,7 @@ typedef struct {
     Arena *arena;
     const char *design;
     Observations evaluation, exchange;
+    Values probes;
     Error *error;
 } Fitter;
 
@@ -33,12 +36,15 @@ static bool observe_build(Fitter *f, Case *c, const Build *build)
     Values *times = NEW(f->arena, Values, count), exchange = {0};
     for (uint32_t run = 0; run < RUNS; run++) {
         Measurement m = whole_case(c);
+        double before = probe_speed();
         if (!measure(build, &m, f->error))
             return false;
+        double probe = isnan(before) ? 1 : (before + probe_speed()) / 2;
         double scale = 1e9 / (double)m.cycles, slowest = 0;
+        PUSH(f->arena, f->probes, probe);
         for (uint32_t p = 0; p < count; p++) {
-            PUSH(f->arena, times[p], m.busy.phases[p][PHASE_EVALUATE] * scale);
-            slowest = fmax(slowest, times[p].at[run]);
+            PUSH(f->arena, times[p], m.busy.phases[p][PHASE_EVALUATE] * scale / probe);
+            slowest = fmax(slowest, m.busy.phases[p][PHASE_EVALUATE] * scale);
         }
         PUSH(f->arena, exchange, m.seconds * scale - slowest);
     }
@@ -88,6 +94,8 @@ static bool fit(Arena *arena, const Arguments *arguments, Error *error)
             if (!observe(&f, CUTS[cut]))
                 return false;
     }
+    for (uint32_t i = 0; i < f.evaluation.count; i++)
+        f.evaluation.at[i].amount *= quantile(f.probes, 0.5);
     Terms prices = USUAL_PRICES;
     double errors[] = {
         fit_linear(f.evaluation, prices.of, EVALUATION_TERMS),

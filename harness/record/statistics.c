@@ -94,14 +94,28 @@ static void solve(Observations rows, const double *guesses, const double *anchor
     gsl_matrix_free(x);
 }
 
+static double weighted_sum(Observation row, const double *weights, uint32_t count)
+{
+    double sum = 0;
+    for (uint32_t j = 0; j < count; j++)
+        sum += row.counts[j] * weights[j];
+    return sum;
+}
+
 double fit_linear(Observations observations, double *weights, uint32_t count)
 {
-    static const double LEAST_FACTOR = 0.1, LOOSE = 0.03, TIGHT = 1e6;
+    static const double LEAST_FACTOR = 0.1, LOOSE = 1, TIGHT = 1e6;
     Arena arena = {0};
     double *anchors = NEW(&arena, double, count), *pulls = NEW(&arena, double, count), error = 0;
     gsl_vector *factors = gsl_vector_alloc(count);
+    Values scales = {0};
+    for (uint32_t i = 0; i < observations.count; i++)
+        if (observations.at[i].amount > 0)
+            PUSH(&arena, scales,
+                 observations.at[i].amount / weighted_sum(observations.at[i], weights, count));
+    double scale = scales.count ? quantile(scales, 0.5) : 1;
     for (uint32_t j = 0; j < count; j++)
-        anchors[j] = 1, pulls[j] = LOOSE;
+        weights[j] *= scale, anchors[j] = 1, pulls[j] = LOOSE;
     for (uint32_t round = 0; round <= count; round++) {
         solve(observations, weights, anchors, pulls, factors);
         size_t least = gsl_vector_min_index(factors);
@@ -110,12 +124,9 @@ double fit_linear(Observations observations, double *weights, uint32_t count)
     }
     for (uint32_t j = 0; j < count; j++)
         weights[j] *= gsl_vector_get(factors, j);
-    for (uint32_t i = 0; i < observations.count; i++) {
-        double sum = 0;
-        for (uint32_t j = 0; j < count; j++)
-            sum += observations.at[i].counts[j] * weights[j];
-        error += observations.at[i].amount > 0 ? fabs(sum / observations.at[i].amount - 1) : 1;
-    }
+    for (const Observation *row = observations.at;
+         row && row < observations.at + observations.count; row++)
+        error += row->amount > 0 ? fabs(weighted_sum(*row, weights, count) / row->amount - 1) : 1;
     gsl_vector_free(factors);
     arena_free(&arena);
     return error / observations.count;

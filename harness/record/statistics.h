@@ -33,8 +33,8 @@ typedef struct {
 typedef LIST(Observation) Observations;
 
 /* Least squares of the relative errors, whose mean it gives. The weights come in as guesses above
- * 0. One stays near its guess where the observations say little, and never falls below a tenth of
- * it. */
+ * 0, which are first scaled together. One stays near that where the observations cannot tell it
+ * from the others, and never falls below a tenth of it. */
 double fit_linear(Observations observations, double *weights, uint32_t count);
 
 #endif

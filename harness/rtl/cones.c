@@ -12,7 +12,7 @@
 #include <string.h>
 #include <xxhash.h>
 
-enum { MOST_PINS = 128, BITS_PER_SHARED_WORD = 4 };
+enum { MOST_PINS = 128 };
 
 static bool is_hosts(const Module *m, const Node *node)
 {

@@ -4,7 +4,7 @@
 const char *const TERM_NAMES[TERMS] = {"bit",   "word", "mux",  "dear",    "memory", "load",
                                        "store", "test", "turn", "meeting", "shared"};
 
-const Terms USUAL_PRICES = {{0.2, 0.2, 0.4, 0.2, 0.8, 0.2, 0.3, 0.4, 3, 200, 3}};
+const Terms USUAL_PRICES = {{0.39, 0.28, 0.57, 0.17, 0.75, 0.34, 0.25, 0.91, 5.6, 220, 0.68}};
 
 Term term_of(const Node *node, double *count)
 {

@@ -12,7 +12,7 @@
 
 #include "rtl/profile.h"
 
-enum { MOST_PARTS = 64 };
+enum { MOST_PARTS = 64, BITS_PER_SHARED_WORD = 4 };
 
 /* The module's nodes, then one for each memory and one for the host. The host needs all that it
  * reads or sets, and a register's update needs the register, since sharing any of those costs time.

@@ -29,13 +29,13 @@ bool starts_task(const Cursor *c);
 /* Every line keeps its number. Text that it does not understand is left to the parser. */
 const char *rewrite_tasks(Arena *arena, const char *text, Rewriting *rewriting);
 
-/* repeat.c: a process's `if (reset)` with its statement. Where that is not understood, or there is
- * one edge, both cursors are after the events. */
+/* repeat.c: from `always`, the process's `if (reset)` with its statement. Where that is not
+ * understood, or there is one edge, both cursors are after the events. */
 typedef struct {
     uint32_t edges;
     Cursor start, end;
 } ResetBranch;
-ResetBranch find_reset_branch(Cursor at_always);
+ResetBranch find_reset_branch(Cursor c);
 /* Writes each such branch twice. `unrepeated` gets the words of the processes that it had to leave.
  */
 const char *repeat_resets(Arena *arena, const char *text, Map *unrepeated);
