@@ -71,7 +71,7 @@ def header(title, *cells):
 
 def against_verilator():
     header("One thread", "Design", "Cycles", "Verilator, s", f"{ARCHS[0]}, s", *ARCHS)
-    sides = [("--backend", "verilator"), *(("--arch", arch) for arch in ARCHS)]
+    sides = [("--backend", "verilator"), *(("--arch", arch, "--skip=no") for arch in ARCHS)]
     headline = []
     for design, cycles in {**HEADLINE, **OTHERS}.items():
         work = (design, "--stimuli", STIMULI, "--cycles", cycles, "--threads", 1)

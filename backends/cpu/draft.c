@@ -7,6 +7,9 @@
 
 /* The model is rough, so a step towards more threads or a longer batch must gain this much. */
 static const double FIRST_GAIN = 1.3, LATER_GAIN = 1.1;
+/* It knows only the average step. A share that is shorter than this many meetings varies too much.
+ */
+static const double SHORTEST_SHARE = 7;
 
 /* The design for one batch, on one thread. */
 typedef struct {
@@ -184,7 +187,8 @@ bool draft_code(Drafter *d, Form form, uint32_t cores, Code *best, Error *error)
         threads = MIN(2 * threads, cores);
         double ideal = alone / threads + d->prices->of[TERM_MEETING] * log2(threads);
         Code code;
-        if (ideal * gain * LATER_GAIN > best->nanoseconds)
+        if (ideal * gain > best->nanoseconds ||
+            alone / threads < SHORTEST_SHARE * d->prices->of[TERM_MEETING])
             break;
         if (!draft_best_batch(d, (Form){threads, form.batch}, &code, error))
             return false;

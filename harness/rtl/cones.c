@@ -12,7 +12,7 @@
 #include <string.h>
 #include <xxhash.h>
 
-enum { MOST_PINS = 128 };
+enum { MOST_PINS = 600 };
 
 static bool is_hosts(const Module *m, const Node *node)
 {
