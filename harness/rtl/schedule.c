@@ -147,7 +147,6 @@ static void add_guards(Arena *arena, Plan *plan)
     }
     Arena scratch = {0};
     Steps awake = find_branches(&scratch, m, plan->profile, guards, group);
-
     group = find_groups(arena, m, plan->profile, &awake, &guards);
     arena_free(&scratch);
     plan->steps = find_branches(arena, m, plan->profile, guards, group);
