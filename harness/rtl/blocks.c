@@ -304,8 +304,11 @@ Numbers order_blocks(Arena *arena, const Module *module, Steps *steps, Numbers u
         o.position[usual.at[i]] = usual.count - i;
     count_waits(&o, module);
     place_all(&o, module);
+    uint32_t wanted = 0;
+    EACH_NODE (ref, &steps->graph)
+        wanted += steps->guard.at[ref] != NOT_RUN;
     guard_saves(&o);
-    Numbers order = with_saves(arena, &o, module);
+    Numbers order = o.order.count == wanted ? with_saves(arena, &o, module) : (Numbers){0};
     arena_free(&o.arena);
     return order;
 }

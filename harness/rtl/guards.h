@@ -70,7 +70,8 @@ Steps find_branches(Arena *arena, const Module *module, Profile profile, Guards 
  */
 uint32_t *find_groups(Arena *arena, const Module *module, Profile profile, const Steps *awake,
                       Guards *guards);
-/* blocks.c. Where there is a choice, steps keep the `usual` order of their origins. */
+/* blocks.c. Where there is a choice, steps keep the `usual` order of their origins. It gives no
+ * order rather than one that lacks a step, as it would if groups waited for each other. */
 Numbers order_blocks(Arena *arena, const Module *module, Steps *steps, Numbers usual);
 
 #endif

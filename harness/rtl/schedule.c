@@ -150,7 +150,13 @@ static void add_guards(Arena *arena, Plan *plan)
     group = find_groups(arena, m, plan->profile, &awake, &guards);
     arena_free(&scratch);
     plan->steps = find_branches(arena, m, plan->profile, guards, group);
-    plan->order = order_blocks(arena, m, &plan->steps, plan->order);
+    Numbers order = order_blocks(arena, m, &plan->steps, plan->order);
+    if (order.count) {
+        plan->order = order;
+    } else {
+        plan->profile = NULL;
+        add_guards(arena, plan);
+    }
 }
 
 void schedule(Arena *arena, Plan *plan)
