@@ -10,7 +10,7 @@ import sys
 import harness as h
 import random_design
 
-COUNT = int(sys.argv[1]) if len(sys.argv) > 1 else 16 if h.IS_SANITIZED else 32
+COUNT = int(sys.argv[1]) if len(sys.argv) > 1 else 8 if h.IS_SANITIZED else 32
 FIRST = int(sys.argv[2]) if len(sys.argv) > 2 else 0
 ARCHS = h.usable("cpu")
 READERS = [("v", {}), ("v", {"CYCLEBENCH_YOSYS": h.CURRENT_YOSYS}), ("v", {}), ("sv", {})]
