@@ -4,6 +4,8 @@ target_link_libraries(unit PRIVATE harness)
 add_executable(library-test library.c)
 target_link_libraries(library-test PRIVATE library)
 
+add_executable(accelerator-models accelerator_models.c)
+
 # The program with its threads under ThreadSanitizer: these objects take the place of the library's.
 if(NOT CYCLEBENCH_SANITIZE)
   include(CheckLinkerFlag)

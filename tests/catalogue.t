@@ -1,19 +1,21 @@
 #!/usr/bin/env python3
 """Every catalogue design agrees with Verilator in every cycle, on every instruction set and for
-several thread counts, and with Icarus and the reference on a shorter run."""
+several thread counts, and with Icarus and the reference on a shorter run. Those
+that are slow to build get only a part of that."""
 
 import re
 
 import harness as h
 
 DESIGNS = sorted(path.parent.name for path in h.ROOT.glob("designs/*/design.yaml"))
+ARRAYS = {"conv2d": 300, "tiled": 200, "sparse": 200, "accelerator": 1500}  # and their cycles
 ARCHS = h.usable("cpu")
 
 listing = h.succeed("list")
-h.ok(len(DESIGNS) >= 9 and all(f"  {name} " in listing for name in DESIGNS), "list", listing)
+h.ok(len(DESIGNS) >= 14 and all(f"  {name} " in listing for name in DESIGNS), "list", listing)
 if h.IS_SANITIZED:
     h.skip("the largest designs, and the peers", "they take too long to build twice")
-    for design in sorted(set(DESIGNS) - {"rocket", "multicore", "gemm"}):
+    for design in sorted(set(DESIGNS) - {"rocket", "multicore", "gemm", *ARRAYS}):
         work = (design, "--stimuli", 17, "--cycles", 100, "--arch", ARCHS[0], "--backend", "cpu")
         h.agrees(f"{design} agrees with the reference", *work)
     h.done()
@@ -41,7 +43,11 @@ h.agrees("ibex, which Icarus cannot read, agrees with Verilator", *work)
 work = ("multicore", "--set=CORES=6", "--cycles", 600, "--arch", "scalar", "--backend", "cpu")
 h.agrees("multicore agrees with Icarus", *work, "--against", "icarus")
 
-for design in sorted(set(DESIGNS) - {"rocket", "ibex", "multicore"}):
+for design, cycles in ARRAYS.items():
+    work = (design, "--stimuli", 2, "--cycles", cycles, "--arch", ARCHS[0], "--backend", "cpu")
+    h.agrees(f"{design} agrees with Icarus", *work, "--against", "icarus")
+
+for design in sorted(set(DESIGNS) - {"rocket", "ibex", "multicore", *ARRAYS}):
     # 53 stimuli leave the last vector partly empty at every width.
     cycles = {"gemm": 300, "serv": 15_000}.get(design, 4000)
     sized = (design, *["--set=N=7"] * (design == "gemm"))
