@@ -51,7 +51,8 @@ add_custom_command(
   VERBATIM)
 
 file(GLOB LIBRARY_SOURCES CONFIGURE_DEPENDS
-  harness/base/*.c harness/rtl/*.c harness/run/*.c harness/record/*.c backends/*.c backends/*/*.c)
+  harness/base/*.c harness/rtl/*.c harness/roll/*.c harness/run/*.c harness/record/*.c
+  backends/*.c backends/*/*.c)
 list(FILTER LIBRARY_SOURCES EXCLUDE REGEX "/driver\\.c$")
 add_library(harness STATIC ${LIBRARY_SOURCES} embedded.c)
 target_include_directories(harness PUBLIC harness PRIVATE backends)

@@ -152,11 +152,6 @@ static Module *pair_of(Netlist *netlist, const char *name, Module *inner)
     return b.module;
 }
 
-static bool is_of(const Instance *instance, void *module)
-{
-    return instance->module == module;
-}
-
 static uint32_t count_of(const Module *module, Op op)
 {
     uint32_t count = 0;
@@ -171,13 +166,14 @@ static void test_inlining(void)
     Error error;
     Module *leaf = pair_of(&netlist, "leaf", NULL);
     Module *top = pair_of(&netlist, "top", pair_of(&netlist, "middle", leaf));
-    check(inline_instances(top, is_of, leaf, &error) && verify_module(top, "test", &error) &&
-              top->instances.count == 4 && equal(top->instances.at[2].name, "second.first") &&
-              count_of(top, OP_NOT) == 0,
-          "inlining keeps the chosen instances, under their full names");
-    check(inline_instances(top, NULL, NULL, &error) && verify_module(top, "test", &error) &&
+    leaf->is_repeated = true;
+    PUSH(top->arena, top->owners, (Owner){"top", "", SIDE_ANY});
+    check(inline_instances(top, &error) && verify_module(top, "test", &error) &&
               top->instances.count == 0 && count_of(top, OP_NOT) == 4,
-          "inlining the rest gives a chain of four inverters");
+          "inlining gives a chain of four inverters");
+    check(top->owners.count == 5 && equal(top->owners.at[3].path, "second.first.") &&
+              count_of(top, OP_KEEP) == 4,
+          "the instances of a repeated module become owners, under their full names");
     netlist_free(&netlist);
 }
 

@@ -7,6 +7,7 @@
 #include "base/file.h"
 #include "base/process.h"
 #include "cpu/cpu.h"
+#include "run/instances.h"
 #include "run/weights.h"
 
 #include <math.h>
@@ -16,6 +17,8 @@
 
 /* Starting a compiler costs about as much as the first; the second bounds its memory. */
 enum { FEWEST_PER_UNIT = 2, MOST_PER_UNIT = 64 };
+/* Most sweeps are far smaller than a full partition. */
+enum { SWEEPS_PER_PARTITION = 4 };
 
 static const char FLAGS[] =
     "-std=gnu11 -O1 -fPIC -fvisibility=hidden -fno-stack-protector -fno-strict-aliasing -w";
@@ -49,6 +52,7 @@ static void archive_facts(Archive *archive, const Compilation *c)
     ARCHIVE(archive, code->batch);
     ARCHIVE(archive, code->quality);
     ARCHIVE(archive, code->dividing_seconds);
+    archive_any_roll(archive, &c->kernel->roll);
     ARCHIVE_COUNT(archive, code->shares);
     for (uint32_t p = 0; p < code->shares.count; p++) {
         archive_layout(archive, &code->shares.at[p].layout);
@@ -64,40 +68,70 @@ static const char *kernel_file(Arena *arena, uint32_t share)
 static bool write_sources(const Compilation *c, const char *folder, Error *error)
 {
     const Code *code = &c->kernel->code;
+    const Roll *roll = c->kernel->roll;
     const char *prelude = format(c->arena, PRELUDES "%s.h", c->kernel->target->name);
-    bool ok = write_text(c->arena, folder, "prelude.h", embedded(prelude), error);
+    bool ok = write_text(c->arena, folder, "prelude.h", embedded(prelude), error) &&
+              (!roll || write_text(c->arena, folder, kernel_file(c->arena, 0), roll->text, error));
     for (uint32_t p = 0; ok && p < code->shares.count; p++)
         ok = write_text(c->arena, folder, kernel_file(c->arena, p), code->shares.at[p].text, error);
-    const char *const shared[] = {PRELUDES "vectors.h", PRELUDES "common.h", PRELUDES "entry.c"};
-    for (size_t i = 0; ok && i < COUNT_OF(shared); i++)
-        ok = write_text(c->arena, folder, path_name(shared[i]), embedded(shared[i]), error);
+    Strings names = split(c->arena,
+                          roll ? "vectors.h common.h scalar.h instances.h sweeps.c"
+                               : "vectors.h common.h entry.c",
+                          " ");
+    for (uint32_t i = 0; ok && i < names.count; i++)
+        ok = write_text(c->arena, folder, names.at[i],
+                        embedded(format(c->arena, PRELUDES "%s", names.at[i])), error);
     return ok;
+}
+
+typedef LIST(Command) Commands;
+
+/* Adds the runs of the compiler that share some partitions, of which `cores` may run at once. */
+static void add_units(const Compilation *c, Commands *commands, uint32_t partitions, uint32_t cores,
+                      Strings words)
+{
+    Arena *arena = c->arena;
+    uint32_t units = MAX(MIN(cores, partitions / FEWEST_PER_UNIT), partitions / MOST_PER_UNIT + 1);
+    for (uint32_t i = 0; i < units; i++) {
+        Command command = {0};
+        ADD_WORDS(arena, &command.words, c->compiler, "-c", format(arena, "-DUNIT=%u", i),
+                  format(arena, "-DUNITS=%u", units));
+        add_strings(arena, &command.words, words);
+        add_strings(arena, &command.words,
+                    split(arena, format(arena, "%s %s", FLAGS, c->kernel->target->flags), " "));
+        PUSH(arena, *commands, command);
+    }
 }
 
 static bool run_compiler(const Compilation *c, const char *folder, Error *error)
 {
     Arena *arena = c->arena;
     const Code *code = &c->kernel->code;
-    Strings flags = split(arena, format(arena, "%s %s", FLAGS, c->kernel->target->flags), " ");
-    uint32_t cores = allowed_cores(), each = MAX(1, cores / MAX(1, code->shares.count));
-    LIST(Command) commands = {0};
+    const Roll *roll = c->kernel->roll;
+    uint32_t cores = allowed_cores();
+    Commands commands = {0};
+    for (uint32_t p = 0; p < code->shares.count; p++) {
+        Strings words = {0};
+        ADD_WORDS(arena, &words, "entry.c", format(arena, "-DKERNEL=\"%s\"", kernel_file(arena, p)),
+                  format(arena, "-DSUFFIX=%s", share_suffix(arena, p)));
+        add_units(c, &commands, code->shares.at[p].layout.partitions,
+                  MAX(1, cores / code->shares.count), words);
+    }
+    if (roll && roll->vector_partitions)
+        add_units(c, &commands, roll->vector_partitions / SWEEPS_PER_PARTITION, cores,
+                  split(arena, "sweeps.c -DFOR_VECTORS=1", " "));
+    if (roll)
+        add_units(c, &commands,
+                  (roll->layout.partitions - roll->vector_partitions) / SWEEPS_PER_PARTITION, cores,
+                  split(arena, "sweeps.c -DFOR_VECTORS=0", " "));
+
     Command link = {.folder = folder};
     ADD_WORDS(arena, &link.words, c->compiler, "-shared", "-o", LIBRARY_FILE);
-    for (uint32_t p = 0; p < code->shares.count; p++) {
-        uint32_t partitions = code->shares.at[p].layout.partitions;
-        uint32_t units =
-            MAX(MIN(each, partitions / FEWEST_PER_UNIT), partitions / MOST_PER_UNIT + 1);
-        for (uint32_t i = 0; i < units; i++) {
-            const char *object = format(arena, "unit%u.o", commands.count);
-            Command command = {.folder = folder};
-            ADD_WORDS(arena, &command.words, c->compiler, "-c", "entry.c", "-o", object,
-                      format(arena, "-DUNIT=%u", i), format(arena, "-DUNITS=%u", units),
-                      format(arena, "-DKERNEL=\"%s\"", kernel_file(arena, p)),
-                      format(arena, "-DSUFFIX=%s", share_suffix(arena, p)));
-            add_strings(arena, &command.words, flags);
-            PUSH(arena, commands, command);
-            PUSH(arena, link.words, object);
-        }
+    for (uint32_t i = 0; i < commands.count; i++) {
+        const char *object = format(arena, "unit%u.o", i);
+        commands.at[i].folder = folder;
+        ADD_WORDS(arena, &commands.at[i].words, "-o", object);
+        PUSH(arena, link.words, object);
     }
     bool ok =
         run_commands(commands.at, commands.count, cores, error) && run_command(arena, &link, error);
@@ -111,7 +145,8 @@ static bool fill_kernel(void *context, const char *folder, Error *error)
     const Compilation *c = context;
     c->build->was_cached = false;
     c->build->tool = tool_version(c->arena, c->compiler, "--version");
-    if ((!c->kernel->code.shares.count &&
+    if (!roll_build(c->arena, c->build, c->kernel->target->lanes, &c->kernel->roll, error) ||
+        (!c->kernel->roll && !c->kernel->code.shares.count &&
          !draft_code(c->drafter, c->form, c->cores, &c->kernel->code, error)) ||
         !write_sources(c, folder, error) || !run_compiler(c, folder, error))
         return false;
@@ -160,6 +195,8 @@ static Form wanted_form(const Compilation *c)
     const Settings *settings = c->build->c->settings;
     Form form = {(uint32_t)MIN(settings->threads.value, MOST_PARTS),
                  (uint32_t)settings->batch.value};
+    if (c->build->is_rolled)
+        return (Form){1, 1};
     bool is_scalar = c->kernel->target->lanes == 1;
     if (c->build->c->job.count > 1 || settings->is_stepped ||
         (!form.threads &&
@@ -181,6 +218,10 @@ static bool find_kernel(Compilation *c, Error *error)
     if (!open_entry(c, "cpu", fill_kernel, &archive, error))
         return false;
     archive_facts(&archive, c);
+    if (c->kernel->roll) {
+        c->kernel->code.batch = 1;
+        PUSH(c->arena, c->kernel->code.shares, (Share){.layout = c->kernel->roll->layout});
+    }
     c->kernel->code.nanoseconds = cycle_price(&c->kernel->code, &c->prices);
     return true;
 }

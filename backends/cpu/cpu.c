@@ -1,5 +1,6 @@
 /* The instruction sets, and the backend's face to the harness. */
-#include "cpu/cpu.h"
+#include "cpu/crew.h"
+#include "run/instances.h"
 
 #include <dlfcn.h>
 
@@ -72,6 +73,19 @@ static void describe(Arena *arena, Build *build, const Code *code)
                    code->shares.count, code->dividing_seconds, figures[0].value, figures[3].value);
 }
 
+/* To the host, a rolled design is a kernel with one lane. */
+static void describe_rolled(Arena *arena, Build *build, Kernel *kernel)
+{
+    const Case *c = build->c;
+    kernel->target = &TARGETS[COUNT_OF(TARGETS) - 1];
+    kernel->sweeps = NEW(arena, SweepCode *, kernel->roll->sweeps);
+    build->device.lanes = 1;
+    if (c->job.count == 1 && !c->settings->is_stepped && !build->is_split)
+        build->crew = c->settings->threads.value ? MIN(c->threads, LARGEST_TEAM)
+                                                 : useful_threads(kernel->roll, c->threads);
+    describe_roll(arena, build, kernel->roll);
+}
+
 static bool build(Arena *arena, Build *build, Error *error)
 {
     Kernel *kernel = build->context = NEW(arena, Kernel, 1);
@@ -80,9 +94,14 @@ static bool build(Arena *arena, Build *build, Error *error)
     kernel->c = build->c, kernel->is_estimated = build->device.is_estimated;
     if (kernel->is_estimated && build->c->job.count > 1)
         return bad_input(error, NOWHERE, "--device: the cost model is for one stimulus");
+    if (build->is_rolled && build->c->settings->batch.value > 1)
+        return bad_input(error, NOWHERE, "--batch: instances that are lanes run a cycle at a time");
     if (!build_kernel(arena, build, kernel, error))
         return false;
-    describe(arena, build, &kernel->code);
+    if (kernel->roll)
+        describe_rolled(arena, build, kernel);
+    else
+        describe(arena, build, &kernel->code);
     load_kernel(kernel,
                 &(Error){0}); /* Now, so that it is not timed. A failure matters only to a run. */
     return true;

@@ -1,15 +1,15 @@
 /* The cpu backend: the kernel compiled for one of the host's instruction sets. Many stimuli take a
- * vector lane each; one alone may be shared by a team of threads. */
+ * vector lane each; one alone may be shared by a team of threads. In a rolled design the lanes are
+ * instances, and a crew of threads may share those. */
 #ifndef CPU_CPU_H
 #define CPU_CPU_H
 
+#include "cpu/threads.h"
 #include "rtl/parts.h"
 #include "rtl/plan.h"
 #include "run/backend.h"
 
 #define LIBRARY_FILE "kernel.so"
-
-enum { LINE_BYTES = 64 };
 
 typedef struct {
     const char *name, *description;
@@ -49,9 +49,29 @@ typedef struct {
     double nanoseconds; /* of a cycle, by the cost model */
 } Code;
 
+/* What preludes/sweeps.c exports for each sweep. */
+typedef void SweepCode(Word *now, Word *next, Word *kept, const Word *table, size_t first,
+                       size_t end);
+
+typedef struct State State;
+typedef struct Crew Crew;
+
+/* What runs the rest of a design that is split. It keeps its own errors. */
 typedef struct {
-    const Target *target;
+    void *(*open)(void *context, Error *error);
+    void (*power_on)(void *partner, const Lane *lane);
+    /* Runs the stretches of both sides. */
+    bool (*cycle)(void *partner, const State *state);
+    void (*close)(void *partner);
+    void *context;
+} Partner;
+
+typedef struct {
+    const Target *target; /* as the host sees the state: scalar, once a design is rolled */
     const Case *c;
+    Roll *roll;             /* optional; `code` then has one share, with its layout */
+    SweepCode **sweeps;     /* NULL for those of a partner */
+    const Partner *partner; /* optional */
     Code code;
     bool is_estimated;   /* One thread runs every share. */
     bool may_work_alone; /* The same, for as long as the other threads are slow to come. */
@@ -60,12 +80,14 @@ typedef struct {
 } Kernel;
 
 /* The state of one share, for one vector of lanes. */
-typedef struct {
+struct State {
     const Kernel *kernel;
     const Share *share;
     uint8_t *bytes;
     size_t bits_at, rows_at, size;
-} State;
+    Crew *crew;    /* optional */
+    void *partner; /* optional */
+};
 
 static inline Word *state_word(const State *state, uint32_t slot, uint32_t lane)
 {
@@ -103,6 +125,7 @@ bool state_open(State *state, const Kernel *kernel, uint32_t share, Error *error
 void state_close(State *state);
 /* Gives all lanes their initial values, and the first `count` their images. */
 void power_on(const State *state, const Lane *lanes, uint32_t count);
+/* As a Step; 0 if a partner has failed. */
 uint64_t state_step(const State *state, uint64_t steps);
 void state_half(const State *state, bool is_late);
 /* `count` words of a lane's outputs, from word `first` on. */
@@ -110,6 +133,14 @@ void read_outputs(const State *state, uint32_t lane, uint32_t first, Word *outpu
 /* Calls `put` for each word of a lane's images. Memories go by their handles. */
 typedef void PutRow(const void *context, uint32_t handle, size_t row, Word value);
 void each_image_word(const Case *c, const Lane *lane, PutRow *put, const void *context);
+
+/* rolled.c */
+typedef struct {
+    Word *now, *next;
+} Banks;
+Banks banks_of(const State *state);
+void run_stretch(const State *state, Banks banks, Stretch stretch);
+uint64_t step_rolled(const State *state, uint64_t steps);
 
 /* lanes.c */
 bool run_kernel(const Kernel *kernel, Job *job, uint32_t threads, Error *error);

@@ -6,6 +6,7 @@
  * changes, the outputs are wanted or the kernel raises its alarm. Lanes that have finished or have
  * no stimulus run on, and are ignored; so are the cycles of a batch that lie past the end. */
 #include "base/process.h"
+#include "cpu/crew.h"
 #include "cpu/team.h"
 #include "run/log.h"
 
@@ -111,13 +112,16 @@ static bool end_cycle(Worker *w, uint32_t index, uint64_t start, uint32_t k)
     return false;
 }
 
-static void run_lanes(Worker *w)
+/* Fails only if a partner has. */
+static bool run_lanes(Worker *w)
 {
     uint64_t most = w->job->trace_file >= 0 ? 1 : REPORT_CYCLES;
     for (uint64_t cycle = 0, steady = 0; w->running.count;) {
         if (!steady)
             steady = set_inputs(w, cycle);
         uint64_t steps = team_step(w->team, MIN(most, steady));
+        if (!steps)
+            return false;
         steady -= steps, cycle += steps * w->batch;
         for (uint32_t k = 0; k < w->batch; k++) {
             uint32_t kept = 0;
@@ -127,6 +131,7 @@ static void run_lanes(Worker *w)
             w->running.count = kept;
         }
     }
+    return true;
 }
 
 static void lead(Team *team, Job *job)
@@ -146,9 +151,12 @@ static void lead(Team *team, Job *job)
         w.lanes[lane] = lane_open(job);
     for (uint64_t first; job_claim(job, lanes, &first);) {
         start_lanes(&w, first, (uint32_t)MIN(lanes, job->count - first));
-        run_lanes(&w);
+        if (!run_lanes(&w))
+            break;
     }
     team_dismiss(team);
+    if (state->crew)
+        crew_dismiss(state->crew);
     for (uint32_t lane = 0; lane < lanes; lane++)
         lane_close(&w.lanes[lane]);
     arena_free(&arena);
@@ -169,8 +177,11 @@ static bool work_together(void *context, Error *error)
 {
     Task *task = context;
     (void)error;
+    Crew *crew = team_state(task->team)->crew;
     if (__atomic_fetch_add(&task->started, 1, __ATOMIC_RELAXED) == 0)
         lead(task->team, task->job);
+    else if (crew)
+        crew_help(crew);
     else
         team_help(task->team);
     return true;
@@ -179,11 +190,17 @@ static bool work_together(void *context, Error *error)
 bool run_kernel(const Kernel *kernel, Job *job, uint32_t threads, Error *error)
 {
     Task task = {.kernel = kernel, .job = job};
-    if (kernel->code.shares.count == 1)
+    bool has_crew = kernel->roll && kernel->c->job.count == 1 && threads > 1;
+    if (kernel->code.shares.count == 1 && !has_crew)
         return run_threads(job, threads, work_alone, &task, error);
     if (!(task.team = team_open(kernel, error)))
         return false;
-    bool ok = run_threads(job, 1 + team_helpers(task.team), work_together, &task, error);
+    State *state = team_state(task.team);
+    bool ok = (!has_crew || (state->crew = crew_open(state, threads, error))) &&
+              run_threads(job, has_crew ? threads : 1 + team_helpers(task.team), work_together,
+                          &task, error);
+    if (state->crew)
+        crew_close(state->crew);
     team_close(task.team, &job->busy);
     return ok;
 }

@@ -7,13 +7,23 @@
 /* Larger state is cleared by giving its pages back, so that only rows in use take up room. */
 enum { MOST_CLEARED_BYTES = 4 << 20 };
 
+static void load_sweeps(Arena *arena, const Kernel *kernel)
+{
+    for (uint32_t i = 0; i < kernel->roll->sweeps; i++) {
+        void *symbol = dlsym(kernel->loaded, format(arena, "cyclebench_sweep%u", i));
+        memcpy(&kernel->sweeps[i], &symbol, sizeof symbol);
+    }
+}
+
 bool load_kernel(Kernel *kernel, Error *error)
 {
     if (!kernel->loaded)
         kernel->loaded = dlopen(kernel->library, RTLD_NOW | RTLD_LOCAL);
     Arena arena = {0};
     void *symbol = kernel->loaded;
-    for (uint32_t p = 0; symbol && p < kernel->code.shares.count; p++) {
+    if (symbol && kernel->roll)
+        load_sweeps(&arena, kernel);
+    for (uint32_t p = 0; symbol && !kernel->roll && p < kernel->code.shares.count; p++) {
         symbol =
             dlsym(kernel->loaded, format(&arena, "cyclebench_step%s", share_suffix(&arena, p)));
         memcpy(&kernel->code.shares.at[p].step, &symbol, sizeof symbol);
@@ -43,11 +53,16 @@ bool state_open(State *state, const Kernel *kernel, uint32_t share, Error *error
                      .bits_at = whole_lines(layout->words * vector)};
     state->rows_at = state->bits_at + whole_lines((size_t)layout->bits * kernel->target->bit_bytes);
     state->size = state->rows_at + whole_lines(MAX(1, layout->rows) * vector);
-    return (state->bytes = map_memory(-1, state->size, error));
+    if (!(state->bytes = map_memory(-1, state->size, error)))
+        return false;
+    return !kernel->partner ||
+           (state->partner = kernel->partner->open(kernel->partner->context, error));
 }
 
 void state_close(State *state)
 {
+    if (state->partner)
+        state->kernel->partner->close(state->partner);
     unmap_memory(state->bytes, state->size);
 }
 
@@ -82,7 +97,13 @@ static void put_row(const void *context, uint32_t handle, size_t row, Word value
     const State *state = loading->state;
     Numbers first_rows = state->share->layout.first_rows;
     Word *rows = (Word *)(state->bytes + state->rows_at) + loading->lane;
-    if (handle <= first_rows.count && first_rows.at[handle - 1] != NO_SLOT)
+    if (handle > first_rows.count || first_rows.at[handle - 1] == NO_SLOT)
+        return;
+    const Roll *roll = state->kernel->roll;
+    if (roll)
+        ((Word *)state->bytes)[first_rows.at[handle - 1] + row * roll->row_strides.at[handle - 1]] =
+            value;
+    else
         rows[(first_rows.at[handle - 1] + row) * state->kernel->target->lanes] = value;
 }
 
@@ -101,10 +122,14 @@ void power_on(const State *state, const Lane *lanes, uint32_t count)
     }
     for (uint32_t lane = 0; lane < count; lane++)
         each_image_word(state->kernel->c, &lanes[lane], put_row, &(Loading){state, lane});
+    if (state->partner)
+        state->kernel->partner->power_on(state->partner, lanes);
 }
 
 uint64_t state_step(const State *state, uint64_t steps)
 {
+    if (state->kernel->roll)
+        return step_rolled(state, steps);
     return state->share->step(state->bytes, state->bytes + state->bits_at,
                               state->bytes + state->rows_at, state->share->layout.table.at, steps);
 }

@@ -28,11 +28,6 @@ typedef struct {
     size_t size;
 } Copy;
 
-/* Counters are two lines apart, since processors fetch lines in pairs. */
-typedef struct {
-    _Alignas(2 * LINE_BYTES) uint64_t value;
-} Counter;
-
 typedef struct {
     Counter arrived; /* the last meeting for which it has sent */
     State state;
@@ -141,7 +136,7 @@ uint32_t team_helpers(const Team *team)
     return team->kernel->is_estimated ? 0 : team->count - 1;
 }
 
-const State *team_state(const Team *team)
+State *team_state(Team *team)
 {
     return &team->members[0].state;
 }

@@ -17,7 +17,7 @@ uint32_t team_helpers(const Team *team);
 void team_help(Team *team);
 
 /* For the leader. */
-const State *team_state(const Team *team);
+State *team_state(Team *team);
 void team_power_on(Team *team, const Lane *lanes, uint32_t count);
 /* As state_step(). Inputs may change only after it has run all the steps. */
 uint64_t team_step(Team *team, uint64_t steps);

@@ -6,6 +6,13 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+enum { LINE_BYTES = 64 };
+
+/* Counters are two lines apart, since processors fetch lines in pairs. */
+typedef struct {
+    _Alignas(2 * LINE_BYTES) uint64_t value;
+} Counter;
+
 /* Returns once the counter has reached `value`, having acquired what was written before. It spins
  * for a while unless the cores are `crowded`, then yields, then sleeps. Gives the seconds that it
  * took after spinning. */

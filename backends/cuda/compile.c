@@ -155,9 +155,11 @@ static bool fill(void *context, const char *folder, Error *error)
 {
     Compilation *c = context;
     c->build->was_cached = false;
-    Netlist netlist;
-    bool ok =
-        compile_case(c->build->c, &netlist, error) && choose_form(c, netlist.top, folder, error);
+    Netlist netlist = {0};
+    bool ok = roll_program(c->arena, c->build, c->program, error) &&
+              (c->program->roll ? try_form(c, NULL, 0, folder, error)
+                                : compile_case(c->build->c, &netlist, error) &&
+                                      choose_form(c, netlist.top, folder, error));
     netlist_free(&netlist);
     Archive archive = {.data.arena = c->arena};
     if (ok)
@@ -184,6 +186,6 @@ bool compile_for(Arena *arena, Build *build, const char *arch, Program *program,
         return false;
     archive_facts(&archive, &c);
     build->code_file = CUBIN_FILE;
-    build->mode = mode_text(arena, build->c, program);
+    describe_program(arena, build, program);
     return true;
 }

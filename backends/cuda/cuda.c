@@ -64,7 +64,8 @@ static bool load_module(Arena *arena, Gpu *gpu, const char *folder, Error *error
         return false;
     gpu->kernels = NEW(arena, CuHandle, kernel_count(&gpu->program));
     for (uint32_t i = 0; i < kernel_count(&gpu->program); i++)
-        if (!CU(error, ModuleGetFunction, &gpu->kernels[i], gpu->module, kernel_name(arena, i)))
+        if (!CU(error, ModuleGetFunction, &gpu->kernels[i], gpu->module,
+                kernel_name(arena, &gpu->program, i)))
             return false;
     return true;
 }

@@ -12,16 +12,20 @@ typedef struct {
     const Layout *layout;
     Sizes sizes;
     CuPointer buffers[ARGUMENTS];
-    void *arguments[ARGUMENTS], *pinned[ARGUMENTS];
+    uint32_t call; /* the last argument, which the driver copies */
+    void *arguments[ARGUMENTS + 1], *pinned[ARGUMENTS];
     CuHandle streams[STREAMS], marks[MARKS];
     CuHandle graph;
     uint32_t graph_cycles;
     CuHandle *ends; /* events, by task and then for the turn */
 } Queue;
 
-static unsigned blocks_of(const Queue *q)
+/* Makes the arguments those of the kernel, and gives its blocks. */
+static unsigned prepare(Queue *q, uint32_t kernel)
 {
-    return (q->sizes.lanes + BLOCK_THREADS - 1) / BLOCK_THREADS;
+    q->call = kernel - FIRST_TASK, q->arguments[ARGUMENTS] = &q->call;
+    return (q->sizes.lanes * kernel_width(&q->gpu->program, kernel) + BLOCK_THREADS - 1) /
+           BLOCK_THREADS;
 }
 
 /* The turn counts as the task after the last. */
@@ -64,7 +68,7 @@ static bool add_cycle(Queue *q, CuHandle graph, CuHandle *nodes, Error *error)
             waited[i] = nodes[needed.at[i]];
         size_t count = needed.count ? needed.count : (waited[0] = nodes[turn]) != NULL;
         CuKernelNode node = {q->gpu->kernels[kernel_of(q, task)],
-                             {blocks_of(q), 1, 1},
+                             {prepare(q, kernel_of(q, task)), 1, 1},
                              {BLOCK_THREADS, 1, 1},
                              .arguments = q->arguments};
         if (!CU(error, GraphAddKernelNode, &nodes[task], graph, count ? waited : NULL, count,
@@ -119,7 +123,7 @@ static void *open_queue(void *device, Sizes sizes, Word **inputs, Word **reports
                 CU_BLOCKING_EVENT); /* A thread that waits then sleeps. */
     for (uint32_t i = 0; ok && schedule == SCHEDULE_STREAM && i <= q->layout->partitions; i++)
         ok = CU(error, EventCreate, &q->ends[i], CU_UNTIMED_EVENT);
-    ok = ok && (schedule != SCHEDULE_GRAPH || make_graph(q, error));
+    ok = ok && (schedule != SCHEDULE_GRAPH || !q->layout->first_need.count || make_graph(q, error));
     *inputs = q->pinned[INPUTS], *reports = q->pinned[REPORTS];
     if (!ok)
         close_queue(q);
@@ -156,8 +160,8 @@ static bool clear_state(void *queue, Error *error)
 
 static bool launch_on(Queue *q, uint32_t kernel, CuHandle stream, Error *error)
 {
-    return CU(error, LaunchKernel, q->gpu->kernels[kernel], blocks_of(q), 1, 1, BLOCK_THREADS, 1, 1,
-              0, stream, q->arguments, NULL);
+    return CU(error, LaunchKernel, q->gpu->kernels[kernel], prepare(q, kernel), 1, 1, BLOCK_THREADS,
+              1, 1, 0, stream, q->arguments, NULL);
 }
 
 static bool launch(void *queue, uint32_t kernel, Error *error)
@@ -189,6 +193,13 @@ static bool launch_cycles(void *queue, uint32_t cycles, Error *error)
     return ok;
 }
 
+/* The driver holds nothing back, on Linux. */
+static bool flush(void *queue, Error *error)
+{
+    (void)queue, (void)error;
+    return true;
+}
+
 /* Times come as floats, so only the first is taken from the distant epoch. */
 static bool wait_for(void *queue, double seconds[MARKS], Error *error)
 {
@@ -203,5 +214,5 @@ static bool wait_for(void *queue, double seconds[MARKS], Error *error)
     return ok;
 }
 
-const Driver CUDA_DRIVER = {open_queue, close_queue,   mark,     upload,  clear_state,
-                            launch,     launch_cycles, download, wait_for};
+const Driver CUDA_DRIVER = {open_queue, close_queue,   mark,     upload, clear_state,
+                            launch,     launch_cycles, download, flush,  wait_for};

@@ -12,8 +12,12 @@ enum {
     CONTROL_CYCLES,
     CONTROL_ROW, /* words from one cycle's inputs to the next one's; 0 if they are the same */
     CONTROL_REPORT_FROM, /* from this cycle on, lanes report without an alarm */
+    CONTROL_PARITY,      /* from a host that shares the design: which bank is `now` */
     CONTROL_WORDS = 32
 };
+
+/* What the table holds for each call of a rolled design. */
+enum { CALL_FIRST, CALL_END, CALL_ITEMS, CALL_WORDS };
 
 /* The outputs include the hidden ones. */
 enum { REPORT_CYCLE, REPORT_DIGEST, REPORT_OUTPUTS = REPORT_DIGEST + 2 };

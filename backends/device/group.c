@@ -32,9 +32,7 @@ size_t start_group(Group *g, uint64_t first, uint32_t count)
                 input_row(g, row++)[i] = lane->streams[word].b;
             }
         }
-        if (lane->image)
-            input_row(g, row)[i] = g->program->constants.count +
-                                   (uint32_t)(lane->image - (const uint32_t *)lane->images);
+        input_row(g, row)[i] = image_start(g->program, lane);
     }
     return bytes_through(g, input_row(g, g->program->seeded.count + 1));
 }

@@ -5,8 +5,9 @@
 #include "base/embedded.h"
 #include "base/file.h"
 #include "device/exchange.h"
+#include "run/instances.h"
 
-enum { MOST_FUSED_OPERATIONS = 12000, MOST_FUSED_REGISTERS = 1000 };
+enum { MOST_FUSED_OPERATIONS = 12000, MOST_FUSED_REGISTERS = 1000, TILE_ALIGNMENT = 16 };
 
 const char *const SCHEDULE_NAMES[] = {"auto", "fused", "graph", "stream"};
 
@@ -30,6 +31,22 @@ bool may_fit_registers(const Module *module)
     EACH_NODE (ref, &module->graph)
         registers += module->graph.nodes.at[ref].op == OP_NEXT;
     return module->graph.nodes.count <= MOST_FUSED_OPERATIONS && registers <= MOST_FUSED_REGISTERS;
+}
+
+bool roll_program(Arena *arena, const Build *build, Program *program, Error *error)
+{
+    if (build->is_rolled && program->schedule == SCHEDULE_FUSED)
+        return !build->is_split && build->c->settings->instances == INSTANCES_AUTO
+                   ? true
+                   : bad_input(error, NOWHERE,
+                               "--schedule: instances that are lanes need a kernel for each sweep");
+    if (!roll_build(arena, build, 1, &program->roll, error))
+        return false;
+    if (program->roll) {
+        program->lanes = 1;
+        program->schedule = program->schedule == SCHEDULE_AUTO ? SCHEDULE_GRAPH : program->schedule;
+    }
+    return true;
 }
 
 static void list_slots(Arena *arena, const Case *c, Program *p)
@@ -85,6 +102,12 @@ static void add_constants(Buffer *text, const Case *c, Program *p)
     append(text, "#define FIRST_ROWS_AT %uu\n", p->constants.count);
     for (uint32_t i = 0; i < layout->first_rows.count; i++)
         PUSH(arena, p->constants, layout->first_rows.at[i]);
+    append(text, "#define CALLS_AT %uu\n", p->constants.count);
+    for (const DeviceCall *call = p->calls.at; call < p->calls.at + p->calls.count; call++) {
+        const uint32_t words[CALL_WORDS] = {call->first, call->end, call->items};
+        for (size_t i = 0; i < CALL_WORDS; i++)
+            PUSH(arena, p->constants, words[i]);
+    }
     PUSH(arena, p->constants, 0); /* so that no image starts at 0, which stands for none */
 }
 
@@ -97,15 +120,43 @@ static void define_list(Buffer *text, const char *name, Numbers slots, bool are_
     append(text, "\n");
 }
 
+/* The slots of a rolled design are places in its banks. What is fed goes to both. */
+static void define_places(Buffer *text, const Program *p, Numbers reported)
+{
+    const Roll *roll = p->roll;
+    const uint32_t *places = roll->places.at;
+    append(text,
+           "#define IS_SPLIT %d\n#define PARITY_AT %uu\n#define FIRST_BANK %uu\n#define BANK_WORDS "
+           "%uu\n",
+           roll->rounds.count > 0, roll->parity, roll->first_bank, roll->bank_words);
+    append(text, "#define EACH_FED(DO)");
+    for (uint32_t i = 0; i < p->fed.count; i++)
+        append(text, " \\\n    DO(NOW + %u, %u) DO(NEXT + %u, %u)", places[p->fed.at[i]], i,
+               places[p->fed.at[i]], i);
+    append(text, "\n#define EACH_SEEDED(DO)");
+    for (uint32_t i = 0; i < p->seeded.count; i++)
+        append(text, " \\\n    DO(FIRST_BANK + %u, %u)", places[p->seeded.at[i]], i);
+    append(text, "\n#define EACH_REPORTED(DO)");
+    for (uint32_t i = 0; i < reported.count; i++)
+        append(text, " \\\n    DO(%s + %u, %u)",
+               reported.at[i] < roll->layout.first_handle ? "NOW" : "NEXT", places[reported.at[i]],
+               i);
+    if (roll->layout.alarm == NO_SLOT)
+        append(text, "\n#define ALARM w_splat(0)\n");
+    else
+        append(text, "\n#define ALARM w_load(NOW + %u)\n", places[roll->layout.alarm]);
+}
+
 static const char *sizes_text(Arena *arena, const Case *c, const Plan *plan, Program *p)
 {
     const Layout *layout = &p->layout;
     bool is_fused = p->schedule == SCHEDULE_FUSED;
-    p->tile = p->lanes > 1 ? p->lanes : WARP_LANES;
+    p->tile = p->lanes > 1 || p->roll ? p->lanes : WARP_LANES;
     size_t row_bytes = p->tile * sizeof(Word),
            bits_at = ((size_t)layout->words + 1 + layout->rows) * row_bytes;
     /* A bit is a byte or, in a vector, a whole word. */
     p->tile_bytes = bits_at + (p->lanes > 1 ? layout->bits : (layout->bits + 3) / 4) * row_bytes;
+    p->tile_bytes = (p->tile_bytes + TILE_ALIGNMENT - 1) / TILE_ALIGNMENT * TILE_ALIGNMENT;
 
     Buffer text = {.arena = arena};
     append(&text,
@@ -114,12 +165,18 @@ static const char *sizes_text(Arena *arena, const Case *c, const Plan *plan, Pro
     append(&text,
            "#define WORDS %uu\n#define BITS %uu\n#define BITS_AT %zuul\n#define TILE_BYTES %zuul\n",
            layout->words, layout->bits, bits_at, p->tile_bytes);
+    append(&text, "#define IS_ROLLED %d\n#define ROWS_AT %uu\n", p->roll != NULL,
+           p->roll ? 0 : layout->words + 1);
     append(&text, "#define SEEDS %uu\n#define REPORT_WORDS %uu\n", p->seeded.count,
            p->report_words);
     add_constants(&text, c, p);
     Numbers reported = {p->seeded.at, 2, 2};
     for (uint32_t i = REPORT_OUTPUTS; i < p->report_words; i++)
         PUSH(arena, reported, layout->first_output + i - REPORT_OUTPUTS);
+    if (p->roll) {
+        define_places(&text, p, reported);
+        return text.bytes;
+    }
     define_list(&text, "FED", p->fed, true);
     define_list(&text, "SEEDED", p->seeded, true);
     define_list(&text, "REPORTED", reported, true);
@@ -139,8 +196,10 @@ const char *write_program(Arena *arena, const Build *build, const Module *module
                  .partition_cost = cost       ? cost
                                    : is_graph ? GRAPH_COST
                                               : 0};
-    const char *kernel = plan_kernel(arena, &plan);
+    const char *kernel = program->roll ? program->roll->text : plan_kernel(arena, &plan);
     program->layout = plan.layout;
+    if (program->roll)
+        list_calls(arena, program);
     list_slots(arena, build->c, program);
 
     Strings parts = {0};
@@ -148,8 +207,11 @@ const char *write_program(Arena *arena, const Build *build, const Module *module
               embedded("backends/device/exchange.h"), embedded("backends/device/preludes/frame.h"),
               embedded(program->lanes > 1 ? "backends/opencl/preludes/vector.h"
                                           : "backends/cpu/preludes/scalar.h"),
-              embedded("backends/cpu/preludes/common.h"), kernel,
-              embedded("backends/device/preludes/entry.h"));
+              embedded("backends/cpu/preludes/common.h"));
+    if (program->roll)
+        ADD_WORDS(arena, &parts, embedded("backends/device/preludes/sweeps.h"),
+                  embedded("backends/cpu/preludes/instances.h"));
+    ADD_WORDS(arena, &parts, kernel, embedded("backends/device/preludes/entry.h"));
     const char *text = join(arena, parts, "\n");
     return write_text(arena, folder, "kernel.c", kernel, error) &&
                    write_text(arena, folder, name, text, error)
@@ -168,6 +230,12 @@ void archive_program(Archive *archive, Program *program)
     ARCHIVE_LIST(archive, program->seeded);
     ARCHIVE(archive, program->report_words);
     ARCHIVE_LIST(archive, program->constants);
+    archive_any_roll(archive, &program->roll);
+    ARCHIVE_COUNT(archive, program->calls);
+    for (uint32_t i = 0; i < program->calls.count; i++) {
+        archive_text(archive, &program->calls.at[i].kernel);
+        ARCHIVE(archive, program->calls.at[i].items);
+    }
 }
 
 uint32_t kernel_count(const Program *program)
@@ -176,8 +244,17 @@ uint32_t kernel_count(const Program *program)
                                                : FIRST_TASK + program->layout.partitions;
 }
 
-const char *kernel_name(Arena *arena, uint32_t kernel)
+const char *kernel_name(Arena *arena, const Program *program, uint32_t kernel)
 {
     static const char *const NAMES[FIRST_TASK] = {"power_on", "run", "turn"};
-    return kernel < FIRST_TASK ? NAMES[kernel] : format(arena, "task%u", kernel - FIRST_TASK);
+    return kernel < FIRST_TASK ? NAMES[kernel]
+           : program->roll     ? program->calls.at[kernel - FIRST_TASK].kernel
+                               : format(arena, "task%u", kernel - FIRST_TASK);
+}
+
+uint32_t image_start(const Program *program, const Lane *lane)
+{
+    return lane->image
+               ? program->constants.count + (uint32_t)(lane->image - (const uint32_t *)lane->images)
+               : 0;
 }

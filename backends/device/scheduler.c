@@ -7,6 +7,7 @@
 #include "base/file.h"
 #include "device/exchange.h"
 #include "device/group.h"
+#include "run/instances.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -55,10 +56,12 @@ const Word *constants_of(Arena *arena, const Case *c, const Program *program, si
                : NULL;
 }
 
-const char *mode_text(Arena *arena, const Case *c, const Program *program)
+void describe_program(Arena *arena, Build *build, const Program *program)
 {
-    return format(arena, "%s%s", SCHEDULE_NAMES[program->schedule],
-                  c->settings->has_pipeline ? "" : ", no pipeline");
+    build->mode = format(arena, "%s%s", SCHEDULE_NAMES[program->schedule],
+                         build->c->settings->has_pipeline ? "" : ", no pipeline");
+    if (program->roll)
+        describe_roll(arena, build, program->roll);
 }
 
 static void change_phase(Run *r, int to_host, int to_device)
@@ -193,6 +196,8 @@ static bool size_station(Station *s, const Scheduler *scheduler, const Job *job,
                          : (job->count + stations - 1) / stations;
     if (job->table_file >= 0 || job->trace_file >= 0 || job->image_file >= 0 || job->wants_text)
         lanes = MIN(lanes, MOST_LANES_WITH_FILES);
+    for (uint32_t kernel = 0; kernel < kernel_count(s->unit->program); kernel++)
+        lanes = MIN(lanes, INT32_MAX / kernel_width(s->unit->program, kernel));
     for (uint64_t tiles = (lanes + tile - 1) / tile; tiles; tiles = tiles * 7 / 8) {
         size_buffers(s, job, (uint32_t)(tiles * tile));
         if (s->sizes.state + s->sizes.inputs + s->sizes.reports <= room &&

@@ -26,6 +26,8 @@ typedef struct {
     /* The tasks and the turn, for at least that many cycles. */
     bool (*launch_cycles)(void *queue, uint32_t cycles, Error *error);
     bool (*download)(void *queue, size_t bytes, Error *error);
+    /* Makes sure that the device starts on what it has been given. */
+    bool (*flush)(void *queue, Error *error);
     /* Gives the marks on the device's clock. */
     bool (*wait)(void *queue, double seconds[MARKS], Error *error);
 } Driver;
@@ -50,8 +52,8 @@ typedef struct {
 /* The kernels' `table`: the program's constants, then the case's images. NULL on failure. */
 const Word *constants_of(Arena *arena, const Case *c, const Program *program, size_t *bytes,
                          Error *error);
-/* For Build's `mode`. */
-const char *mode_text(Arena *arena, const Case *c, const Program *program);
+/* Sets the build's mode, and what follows from a roll. */
+void describe_program(Arena *arena, Build *build, const Program *program);
 
 bool run_on_devices(Scheduler *scheduler, Job *job, uint32_t threads, Error *error);
 void close_queues(Scheduler *scheduler);

@@ -7,6 +7,7 @@
 #define FACTS_FILE "program" FACTS_SUFFIX
 #define BINARY_FILE "program.bin"
 #define VECTOR_ARCH "vector"
+#define SCALAR_ARCH "scalar"
 
 enum { MOST_DEVICES = 64, MOST_VECTOR_LANES = 16, FEWEST_VECTOR_LANES = 4 };
 
@@ -88,7 +89,7 @@ static bool probe(Arena *arena, Devices *devices, Error *error)
             device.missing = "the device or its compiler is not available";
         if (is_cpu(id))
             PUSH(arena, *devices, device);
-        device.arch = "scalar", device.lanes = WARP_LANES;
+        device.arch = SCALAR_ARCH, device.lanes = WARP_LANES;
         PUSH(arena, *devices, device);
     }
     return true;
@@ -135,9 +136,10 @@ static bool fill(void *context, const char *folder, Error *error)
     ClDevice *d = c->device;
     Program *program = &d->program;
     c->build->was_cached = false;
-    Netlist netlist;
+    Netlist netlist = {0};
     const char *text = NULL;
-    if (compile_case(c->build->c, &netlist, error)) {
+    if (roll_program(c->arena, c->build, program, error) &&
+        (program->roll || compile_case(c->build->c, &netlist, error))) {
         if (program->schedule == SCHEDULE_AUTO)
             program->schedule = program->lanes > 1 || may_fit_registers(netlist.top)
                                     ? SCHEDULE_FUSED
@@ -234,8 +236,10 @@ static bool build(Arena *arena, Build *build, Error *error)
                     number_of(d->id, CL_DEVICE_MAX_MEM_ALLOC_SIZE), 0});
         if (!build_for(arena, build, d, error))
             return false;
-        build->mode = i ? build->mode : mode_text(arena, build->c, &d->program);
     }
+    describe_program(arena, build, scheduler->units.at->program);
+    if (build->roll)
+        build->device.arch = SCALAR_ARCH;
     build->code_file = BINARY_FILE, build->tool = build->device.driver;
 
     return true;

@@ -16,7 +16,7 @@
     DO(CreateBuffer) DO(ReleaseMemObject) DO(CreateCommandQueue) DO(ReleaseCommandQueue) \
     DO(EnqueueMapBuffer) DO(EnqueueUnmapMemObject) DO(EnqueueWriteBuffer) DO(EnqueueReadBuffer) \
     DO(EnqueueFillBuffer) DO(EnqueueNDRangeKernel) DO(EnqueueMarkerWithWaitList) \
-    DO(WaitForEvents) DO(Finish) DO(GetEventProfilingInfo) DO(RetainEvent) DO(ReleaseEvent)
+    DO(WaitForEvents) DO(Flush) DO(Finish) DO(GetEventProfilingInfo) DO(RetainEvent) DO(ReleaseEvent)
 /* clang-format on */
 
 #define OPENCL_MEMBER(name) __typeof__(cl##name) *name; /* NOLINT: a declarator */

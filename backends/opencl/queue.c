@@ -3,6 +3,7 @@
 #include "opencl/opencl.h"
 
 enum { STATE, CONSTANTS, INPUTS, REPORTS, ARGUMENTS };
+enum { ROLLED_GROUP = 64 };
 enum { CYCLES_IN_FLIGHT = 64 }; /* bounds the commands that the driver must hold */
 
 typedef struct {
@@ -85,12 +86,15 @@ static bool add_buffer(Queue *q, size_t index, size_t bytes, Error *error)
 static bool add_kernel(Queue *q, cl_device_id id, Error *error)
 {
     cl_int status;
-    cl_kernel kernel =
-        cl.CreateKernel(q->device->binary, kernel_name(&q->arena, q->kernels.count), &status);
+    cl_kernel kernel = cl.CreateKernel(
+        q->device->binary, kernel_name(&q->arena, &q->device->program, q->kernels.count), &status);
+    cl_uint call = q->kernels.count - FIRST_TASK;
     if (status == CL_SUCCESS)
         PUSH(&q->arena, q->kernels, kernel);
     for (cl_uint i = 0; status == CL_SUCCESS && i < ARGUMENTS; i++)
         status = cl.SetKernelArg(kernel, i, sizeof(cl_mem), &q->buffers[i]);
+    if (status == CL_SUCCESS)
+        status = cl.SetKernelArg(kernel, ARGUMENTS, sizeof call, &call);
     size_t most = 1;
     if (status == CL_SUCCESS)
         status = cl.GetKernelWorkGroupInfo(kernel, id, CL_KERNEL_WORK_GROUP_SIZE, sizeof most,
@@ -111,7 +115,7 @@ static void *open_queue(void *device, Sizes sizes, Word **inputs, Word **reports
                  .device = d,
                  .sizes = sizes,
                  .buffers[CONSTANTS] = d->constants,
-                 .group_items = program->tile / program->lanes};
+                 .group_items = program->roll ? ROLLED_GROUP : program->tile / program->lanes};
     q->tasks = NEW(&q->arena, cl_event, program->layout.partitions);
     q->waited = NEW(&q->arena, cl_event, program->layout.partitions);
     bool reorders = d->may_reorder && program->schedule == SCHEDULE_GRAPH;
@@ -177,7 +181,9 @@ static bool clear_state(void *queue, Error *error)
 static cl_int enqueue_kernel(const Queue *q, uint32_t kernel, cl_uint count, const cl_event *waited,
                              cl_event *event)
 {
-    size_t items = q->sizes.lanes / q->device->program.lanes;
+    const Program *program = &q->device->program;
+    size_t items = (size_t)q->sizes.lanes / program->lanes * kernel_width(program, kernel);
+    items = (items + q->group_items - 1) / q->group_items * q->group_items;
     return cl.EnqueueNDRangeKernel(q->queue, q->kernels.at[kernel], 1, NULL, &items,
                                    &q->group_items, count, waited, event);
 }
@@ -226,6 +232,11 @@ static bool launch_cycles(void *queue, uint32_t cycles, Error *error)
     return ok;
 }
 
+static bool flush(void *queue, Error *error)
+{
+    return cl_went_well(cl.Flush(((const Queue *)queue)->queue), "clFlush", error);
+}
+
 static bool wait_for(void *queue, double seconds[MARKS], Error *error)
 {
     Queue *q = queue;
@@ -243,5 +254,5 @@ static bool wait_for(void *queue, double seconds[MARKS], Error *error)
     return cl_went_well(status, "clWaitForEvents", error);
 }
 
-const Driver OPENCL_DRIVER = {open_queue, close_queue,   mark,     upload,  clear_state,
-                              launch,     launch_cycles, download, wait_for};
+const Driver OPENCL_DRIVER = {open_queue, close_queue,   mark,     upload, clear_state,
+                              launch,     launch_cycles, download, flush,  wait_for};

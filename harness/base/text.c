@@ -115,9 +115,8 @@ void add_once(Arena *arena, Strings *strings, const char *text)
 }
 
 /* Leading zeros are skipped, so that 09 comes before 10 and 2 before 10. */
-static int natural_order(const void *left, const void *right)
+int natural_order(const char *a, const char *b)
 {
-    const char *a = *(const char *const *)left, *b = *(const char *const *)right;
     int tie = strcmp(a, b);
     while (*a && *b) {
         size_t digits_a = 1, digits_b = 1;
@@ -135,10 +134,15 @@ static int natural_order(const void *left, const void *right)
     return *a || *b ? (unsigned char)*a - (unsigned char)*b : tie;
 }
 
+static int compare_strings(const void *left, const void *right)
+{
+    return natural_order(*(const char *const *)left, *(const char *const *)right);
+}
+
 void sort_strings(Strings strings)
 {
     if (strings.count)
-        qsort(strings.at, strings.count, sizeof *strings.at, natural_order);
+        qsort(strings.at, strings.count, sizeof *strings.at, compare_strings);
 }
 
 static size_t edit_distance(Arena *arena, const char *a, const char *b)

@@ -28,7 +28,8 @@ const char *join(Arena *arena, Strings strings, const char *separator);
 /* The position of `text` among `strings`, or their count. */
 uint32_t find_string(Strings strings, const char *text);
 void add_once(Arena *arena, Strings *strings, const char *text);
-/* Sorts with runs of digits in numeric order. */
+/* As strcmp(), but with runs of digits in numeric order; and a sort by that. */
+int natural_order(const char *a, const char *b);
 void sort_strings(Strings strings);
 
 /* The tail of a message about an unknown name: the nearest known one, or else all of them. */

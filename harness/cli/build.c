@@ -4,13 +4,11 @@
 #include "rtl/pipeline.h"
 #include "run/catalogue.h"
 
-static bool copy_build(Arena *arena, const Build *build, const char *out, Error *error)
+static bool copy_folder(Arena *arena, const char *folder, const char *out, Error *error)
 {
-    if (!build->folder)
-        return bad_input(error, NOWHERE, "the %s backend generates nothing", build->backend->name);
-    Strings names = list_folder(arena, build->folder);
+    Strings names = list_folder(arena, folder);
     for (uint32_t i = 0; i < names.count; i++) {
-        const char *from = path_in(arena, build->folder, names.at[i]),
+        const char *from = path_in(arena, folder, names.at[i]),
                    *to = path_in(arena, out, names.at[i]);
         if (!is_file(from) || ends_with(from, FACTS_SUFFIX))
             continue;
@@ -18,6 +16,18 @@ static bool copy_build(Arena *arena, const Build *build, const char *out, Error 
             return false;
         puts(to);
     }
+    return true;
+}
+
+static bool copy_build(Arena *arena, const Build *build, const char *out, Error *error)
+{
+    if (!build->folder)
+        return bad_input(error, NOWHERE, "the %s backend generates nothing", build->backend->name);
+    const char *host = path_in(arena, out, "host");
+    if (!copy_folder(arena, build->folder, out, error) ||
+        (build->other_folder && !(make_folders(arena, host, error) &&
+                                  copy_folder(arena, build->other_folder, host, error))))
+        return false;
     if (build->notes)
         puts(build->notes);
     return true;
@@ -63,8 +73,7 @@ static bool build(Arena *arena, const Arguments *arguments, Error *error)
     bool ok = open_case(arena, &settings, &c, error) &&
               (!settings.dump || write_dumps(&c, error)) &&
               build_case(arena, &c, backend,
-                         best_device(devices, settings.stimuli.layer ? c.job.count : MOST_STIMULI),
-                         &built, error) &&
+                         best_device(devices, settings.stimuli.layer ? &c : NULL), &built, error) &&
               copy_build(arena, &built, settings.out, error);
     release_build(&built);
     close_case(&c);

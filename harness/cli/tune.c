@@ -192,7 +192,7 @@ static bool tune(Arena *arena, const Arguments *arguments, Error *error)
     t.c = &c, t.random = mix64(settings.seed.value),
     t.deadline = now_seconds() + 0.9 * settings.budget;
     bool ok = open_case(arena, &settings, &c, error);
-    t.device = best_device(devices, c.job.count);
+    t.device = best_device(devices, &c);
     ok = ok && tune_case(&t);
     close_case(&c);
     return ok;

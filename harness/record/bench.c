@@ -25,7 +25,7 @@ typedef struct {
     Series *series; /* NULL if it does not run */
     double spent;   /* seconds */
     bool is_done, has_verdict;
-} Side;
+} Entrant;
 
 typedef struct {
     Arena *arena;
@@ -37,7 +37,7 @@ typedef struct {
     Json *machine;
     Cores cores;
     Collection collection;
-    LIST(Side) sides;
+    LIST(Entrant) sides;
     uint32_t labels, tests, failures, measured;
     uint64_t round;
     Values probes;
@@ -47,7 +47,7 @@ typedef struct {
 typedef enum { PASSED, SKIPPED, FAILED } Result;
 
 /* In TAP, a `#` in a name would start a directive. */
-static void report(Bench *b, Side *side, Result result, const char *text)
+static void report(Bench *b, Entrant *side, Result result, const char *text)
 {
     Strings lines = split(b->arena, text, "\n");
     status_line(NULL);
@@ -67,7 +67,7 @@ static void report(Bench *b, Side *side, Result result, const char *text)
 }
 
 /* The child saw only the cores that it was pinned to. */
-static void stamp(const Bench *b, Arena *arena, const Side *side, Json *record)
+static void stamp(const Bench *b, Arena *arena, const Entrant *side, Json *record)
 {
     json_put_text(arena, record, "label", side->label);
     json_member(record, "machine")->items = b->machine->items;
@@ -78,7 +78,7 @@ static void stamp(const Bench *b, Arena *arena, const Side *side, Json *record)
     json_put_count(arena, bench, "round", b->round);
 }
 
-static void warm_up(Bench *b, Side *side)
+static void warm_up(Bench *b, Entrant *side)
 {
     Arena arena = {0};
     status_line(format(&arena, "building and warming %s (%u of %u)", side->name,
@@ -93,7 +93,7 @@ static void warm_up(Bench *b, Side *side)
         report(b, side, trial.is_absent ? SKIPPED : FAILED, trial.trouble);
     }
     arena_free(&arena);
-    for (const Side *other = b->sides.at; side->series && other < side; other++) {
+    for (const Entrant *other = b->sides.at; side->series && other < side; other++) {
         if (other->series == side->series) {
             report(b, side, SKIPPED, format(b->arena, "here it is the same as %s", other->name));
             side->series = NULL;
@@ -105,7 +105,7 @@ static void warm_up(Bench *b, Side *side)
     }
 }
 
-static bool take_sample(Bench *b, Side *side)
+static bool take_sample(Bench *b, Entrant *side)
 {
     Arena arena = {0};
     Trial trial = {.program = side->program, .timeout = b->settings->timeout};
@@ -148,10 +148,10 @@ static bool is_tight(const Bench *b, Estimate estimate)
 }
 
 /* The sides of a case go on together. With several, it is their ratio that must be tight. */
-static void decide(Bench *b, Side *sides)
+static void decide(Bench *b, Entrant *sides)
 {
     bool has_enough = true, has_time = false, is_precise = true;
-    for (Side *side = sides, *first = NULL; side < sides + b->labels; side++) {
+    for (Entrant *side = sides, *first = NULL; side < sides + b->labels; side++) {
         if (side->is_done)
             continue;
         uint32_t count = side->series->samples.count;
@@ -162,14 +162,14 @@ static void decide(Bench *b, Side *sides)
                             : b->labels > 1 || is_tight(b, estimate_of(side->series, M_RUN)));
         first = first ? first : side;
     }
-    for (Side *side = sides; side < sides + b->labels; side++)
+    for (Entrant *side = sides; side < sides + b->labels; side++)
         side->is_done |= has_enough && (!has_time || is_precise);
 }
 
 static double seconds_left(const Bench *b)
 {
     double left = 0;
-    for (const Side *side = b->sides.at; side < b->sides.at + b->sides.count; side++) {
+    for (const Entrant *side = b->sides.at; side < b->sides.at + b->sides.count; side++) {
         double count = side->is_done ? 0 : side->series->samples.count;
         left +=
             side->is_done
@@ -188,7 +188,7 @@ static bool take_rounds(Bench *b)
             decide(b, &b->sides.at[i]);
         is_over = true;
         for (uint32_t i = 0; i < b->sides.count; i++) {
-            Side *side = &b->sides.at[b->round % 2 ? b->sides.count - 1 - i : i];
+            Entrant *side = &b->sides.at[b->round % 2 ? b->sides.count - 1 - i : i];
             if (side->is_done)
                 continue;
             char text[64];
@@ -204,10 +204,10 @@ static bool take_rounds(Bench *b)
 }
 
 /* The baseline's, or else the first that does the same work. */
-static const Side *digest_witness(const Bench *b, const Side *side)
+static const Entrant *digest_witness(const Bench *b, const Entrant *side)
 {
-    const Side *first = NULL;
-    for (const Side *other = b->sides.at; other < b->sides.at + b->sides.count; other++) {
+    const Entrant *first = NULL;
+    for (const Entrant *other = b->sides.at; other < b->sides.at + b->sides.count; other++) {
         if (!other->series || !equal(other->c->work, side->c->work))
             continue;
         if (b->settings->baseline && equal(other->c->backend, b->settings->baseline))
@@ -217,11 +217,11 @@ static const Side *digest_witness(const Bench *b, const Side *side)
     return first ? first : side;
 }
 
-static void conclude(Bench *b, Side *side, Strings *table)
+static void conclude(Bench *b, Entrant *side, Strings *table)
 {
     Arena *arena = b->arena;
     const Series *series = side->series;
-    const Side *witness = digest_witness(b, side);
+    const Entrant *witness = digest_witness(b, side);
     if (differences(series, witness->series, FACET(F_DIGEST))) {
         report(b, side, FAILED,
                format(arena, "the digest is %s, but %s on %s; `cyclebench check` finds the cycle",
@@ -262,7 +262,7 @@ static bool finish(Bench *b)
         b->arena, &table, "case", "samples", "M stimulus-cycles/s", "95% interval",
         format(b->arena, "speedup over %s", b->settings->baseline ? b->settings->baseline : ""),
         "95% interval", "basis");
-    for (Side *side = b->sides.at; side < b->sides.at + b->sides.count; side++)
+    for (Entrant *side = b->sides.at; side < b->sides.at + b->sides.count; side++)
         if (!side->has_verdict)
             conclude(b, side, &table);
     fprintf(b->tap, "1..%u\n", b->tests);
@@ -318,11 +318,11 @@ static bool list_sides(Bench *b, Strings labels, Key *key)
         const SuiteCase *c = &b->suite->cases.at[i / labels.count];
         const char *label = labels.at[i % labels.count];
         PUSH(b->arena, b->sides,
-             (Side){.c = c,
-                    .label = label,
-                    .program = programs[i % labels.count],
-                    .name =
-                        labels.count > 1 ? format(b->arena, "%s: %s", label, c->name) : c->name});
+             (Entrant){.c = c,
+                       .label = label,
+                       .program = programs[i % labels.count],
+                       .name = labels.count > 1 ? format(b->arena, "%s: %s", label, c->name)
+                                                : c->name});
     }
     return true;
 }

@@ -99,6 +99,19 @@ static bool has_timeline(const Build *build, const Measurement *m)
            !build->device.is_estimated;
 }
 
+static void put_families(Arena *arena, Json *list, const Build *build)
+{
+    for (uint32_t i = 0; i < build->roll->families.count; i++) {
+        const Family *family = &build->roll->families.at[i];
+        Json *item = json_put(arena, list, NULL, JSON_MAP, NULL);
+        json_put_text(arena, item, "module", family->name);
+        json_put_count(arena, item, "instances", family->instances);
+        json_put_count(arena, item, "operations", family->operations);
+        if (build->is_split)
+            json_put_text(arena, item, "side", family->is_on_device ? "device" : "host");
+    }
+}
+
 static void put_backend(Arena *arena, Json *map, const Build *build, const Measurement *m)
 {
     json_put_text(arena, map, "name", build->backend->name);
@@ -111,6 +124,8 @@ static void put_backend(Arena *arena, Json *map, const Build *build, const Measu
                   build->backend->has_devices ? build->device.description : NULL);
     json_put_text(arena, map, "driver", build->device.driver);
     json_put_text(arena, map, "mode", build->mode);
+    if (build->roll)
+        put_families(arena, json_put(arena, map, "placement", JSON_LIST, NULL), build);
     if (build->weights)
         json_put(arena, map, "tuned", JSON_FLAG, "true");
     json_put(arena, map, "cached", JSON_FLAG, build->was_cached ? "true" : "false");
@@ -179,8 +194,9 @@ static void put_usage(Arena *arena, Json *map, const Build *build, const Measure
     if (m->busy.clocks) {
         json_put_count(arena, map, "kernel_active_clocks", m->busy.active_clocks);
         json_put_count(arena, map, "kernel_stalled_clocks", m->busy.clocks - m->busy.active_clocks);
-        json_put_count(arena, map, "transfer_bytes", m->busy.moved_bytes);
     }
+    if (m->busy.moved_bytes)
+        json_put_count(arena, map, "transfer_bytes", m->busy.moved_bytes);
     if (has_timeline(build, m)) {
         double evaluating[LARGEST_TEAM];
         for (uint32_t i = 0; i < build->team.count; i++)

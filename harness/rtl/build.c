@@ -30,13 +30,14 @@ static uint32_t payload(const Node *node)
 static Ref *shared_slot(const Builder *b, const Node *node)
 {
     size_t bytes = payload(node) * sizeof(Ref);
-    uint64_t seed = (uint64_t)node->imm << 32 | node->width << 8 | node->op;
+    uint64_t seed = (uint64_t)(node->imm ^ node->owner) << 32 | node->width << 8 | node->op;
     for (uint64_t i = XXH3_64bits_withSeed(node->arg, bytes, seed);; i++) {
         Ref *slot = &b->shared[i & (b->shared_size - 1)];
         const Node *other = at(b, *slot);
         if (*slot == NONE ||
             (other->op == node->op && other->width == node->width && other->imm == node->imm &&
-             other->count == node->count && (!bytes || !memcmp(other->arg, node->arg, bytes))))
+             other->count == node->count && other->owner == node->owner &&
+             (!bytes || !memcmp(other->arg, node->arg, bytes))))
             return slot;
     }
 }
@@ -66,11 +67,13 @@ static Ref add_node(Builder *b, Node node)
 
 Ref build(Builder *b, Node node)
 {
-    /* A constant goes last, so that rules look in one place; otherwise the older operand first. */
+    /* A constant goes last, so that rules look in one place; otherwise the older operand first,
+     * unless that would make equal owners differ. */
     Ref swapped[2];
+    node.owner = node.count ? b->owner : TOP_OWNER;
     if (op_is(node.op, IS_COMMUTATIVE)) {
         Ref x = node.arg[0], y = node.arg[1];
-        if (match(b, x, OP_CONST) || (x > y && !match(b, y, OP_CONST)))
+        if (match(b, x, OP_CONST) || (x > y && node.owner == TOP_OWNER && !match(b, y, OP_CONST)))
             swapped[0] = y, swapped[1] = x, node.arg = swapped;
     }
     node.span = find_span(b->module, b->graph.nodes.at, &node);
@@ -94,7 +97,7 @@ Ref build(Builder *b, Node node)
 Node renamed(Builder *b, const Node *node, const Ref *map)
 {
     Node copy = *node;
-    b->where = node->where;
+    continue_from(b, node);
     if (node->count) {
         Ref *args = NEW(&b->scratch, Ref, node->count);
         for (uint32_t i = 0; i < node->count; i++)
@@ -201,8 +204,12 @@ Ref effect(Builder *b, Op op, uint32_t imm, const Ref *args, uint32_t count)
 Ref wire(Builder *b, uint32_t width)
 {
     Ref zero = number(b, width, 0);
-    return add_node(
-        b, (Node){.op = OP_WIRE, .width = width, .count = 1, .arg = &zero, .span = {0, width}});
+    return add_node(b, (Node){.op = OP_WIRE,
+                              .width = width,
+                              .count = 1,
+                              .arg = &zero,
+                              .span = {0, width},
+                              .owner = b->owner});
 }
 
 void drive(Builder *b, Ref wire, Ref value)

@@ -15,6 +15,7 @@ struct Builder {
     Graph graph;
     Rule *const *rules;  /* ends with NULL */
     const Origin *where; /* for new nodes */
+    uint32_t owner;      /* likewise */
     Arena scratch;       /* lasts until build_finish() */
     Ref *shared;
     uint32_t shared_size, rule_depth;
@@ -29,7 +30,7 @@ Ref build(Builder *b, Node node);
 typedef Ref Visit(Builder *b, Ref old, Node node, void *context);
 /* Rebuilds a module's graph in order. With no `visit`, each node is built as it is. */
 void rewrite(Module *module, Rule *const *rules, Visit *visit, void *context);
-/* `node` with each operand r replaced by map[r]. */
+/* `node` with each operand r replaced by map[r]. New nodes then continue it. */
 Node renamed(Builder *b, const Node *node, const Ref *map);
 
 /* The result's width follows from the operation. */
@@ -53,6 +54,12 @@ Ref wire(Builder *b, uint32_t width);
 void drive(Builder *b, Ref wire, Ref value);
 
 #define REFS(...) (const Ref[]){__VA_ARGS__}, (uint32_t)COUNT_OF(((const Ref[]){__VA_ARGS__}))
+
+/* New nodes get the origin and the owner of `node`. */
+static inline void continue_from(Builder *b, const Node *node)
+{
+    b->where = node->where, b->owner = node->owner;
+}
 
 static inline const Node *at(const Builder *b, Ref ref)
 {

@@ -18,15 +18,14 @@ static void mark(Marks *marks, Ref ref)
 
 static Ref keep_live(Builder *b, Ref old, Node node, void *context)
 {
-    const Marks *marks = context;
-    return marks->live[old] ? build(b, node) : NONE;
+    return ((const bool *)context)[old] ? build(b, node) : NONE;
 }
 
-void remove_dead(Module *module)
+bool *find_live(Arena *arena, const Module *module, Op also)
 {
     const Graph *graph = &module->graph;
     Marks marks = {0};
-    marks.live = NEW(&marks.arena, bool, graph->nodes.count);
+    marks.live = NEW(arena, bool, graph->nodes.count);
     /* The effects on each register and memory, as chains. */
     Ref *of_register = NEW(&marks.arena, Ref, module->registers.count);
     Ref *of_memory = NEW(&marks.arena, Ref, module->memories.count);
@@ -39,7 +38,7 @@ void remove_dead(Module *module)
             *last = ref;
         }
         if (node->op == OP_OUTPUT || node->op == OP_TASK || node->op == OP_INSTANCE ||
-            (node->op == OP_NEXT && module->registers.at[node->imm].handle))
+            node->op == also || (node->op == OP_NEXT && module->registers.at[node->imm].handle))
             mark(&marks, ref);
     }
     while (marks.pending.count) {
@@ -51,6 +50,13 @@ void remove_dead(Module *module)
                      : node->op == OP_READ ? of_memory[node->imm]
                                            : earlier[ref]);
     }
-    rewrite(module, NULL, keep_live, &marks);
     arena_free(&marks.arena);
+    return marks.live;
+}
+
+void remove_dead(Module *module)
+{
+    Arena arena = {0};
+    rewrite(module, NULL, keep_live, find_live(&arena, module, OP_KEEP));
+    arena_free(&arena);
 }

@@ -5,6 +5,7 @@
 
 #include "base/file.h"
 #include "rtl/import.h"
+#include "rtl/owners.h"
 #include "rtl/pipeline.h"
 #include "rtl/yosys.h"
 
@@ -37,6 +38,8 @@ static void archive_ports(Archive *archive, Ports *ports)
 static void archive_contents(Archive *archive, Design *design)
 {
     ARCHIVE(archive, design->hidden_words);
+    ARCHIVE(archive, design->operations);
+    ARCHIVE(archive, design->repeated);
     ARCHIVE_COUNT(archive, design->tasks);
     for (uint32_t i = 0; i < design->tasks.count; i++) {
         SystemTask *task = &design->tasks.at[i];
@@ -191,10 +194,15 @@ static Key key_of_contents(Arena *arena, Strings paths)
 }
 
 /* What it takes points into the netlist. */
-static void take_facts(Opener *o, const Elaboration *run, const Netlist *netlist)
+static void take_facts(Opener *o, const Elaboration *run, const Netlist *netlist,
+                       double repeated_share)
 {
     Design *design = o->design;
-    const Module *top = netlist->top;
+    Module *top = netlist->top;
+    design->operations = top->graph.nodes.count;
+    uint64_t in_modules = (uint64_t)(repeated_share * (double)design->operations),
+             in_loops = own_loops(top);
+    design->repeated = MAX(in_modules, in_loops);
     design->top = top->name;
     design->inputs = top->inputs;
     design->outputs = copy_visible(o->arena, top->outputs);
@@ -225,10 +233,11 @@ static bool fill(void *context, const char *folder, Error *error)
     Elaboration run = {.sources = &design->sources, .folder = folder};
     Netlist netlist = {0};
     Archive archive = {.data.arena = arena};
-    bool ok = read_sources(arena, &run, o->yosyses, &netlist, error) &&
-              flatten(&(Pipeline){.error = error}, &netlist, &design->clocking);
+    bool ok = read_sources(arena, &run, o->yosyses, &netlist, error);
+    double share = ok ? choose_repeated(&netlist) : 0;
+    ok = ok && flatten(&(Pipeline){.error = error}, &netlist, &design->clocking);
     if (ok)
-        take_facts(o, &run, &netlist);
+        take_facts(o, &run, &netlist, share);
     ok = ok && keep_files(o, folder, run.files_read, error) &&
          unchanged_since(run.files_read, start, error) &&
          (!run.expansion.text ||

@@ -22,6 +22,8 @@ typedef struct {
     SystemTasks tasks;
     uint32_t hidden_words;
     LIST(Memory) memories; /* of the flat design, without their contents */
+    /* Roughly, of the flat design: its operations, and those that are in repeated parts. */
+    uint64_t operations, repeated;
     const char *yosys_version;
     bool system_verilog;
     bool has_expansion; /* the entry has EXPANSION_FILE, which the front end read with its tasks

@@ -55,9 +55,15 @@ static void fetch(Emitter *e, Ref ref)
 {
     if (e->is_open.at[e->local_in[ref]] || e->nodes[ref].op == OP_CONST)
         return;
+    const Spots *spots = e->is_made[ref] ? NULL : e->plan->spots;
     declare(e, ref, TERM_LOAD, 1);
-    append(&e->out, "%c_load(%u);\n", prefix(e, ref),
-           (e->is_made[ref] ? e->plan->saved : e->plan->home)[ref]);
+    if (!spots)
+        append(&e->out, "%c_load(%u);\n", prefix(e, ref),
+               (e->is_made[ref] ? e->plan->saved : e->plan->home)[ref]);
+    else if (e->nodes[ref].op == OP_INPUT)
+        append(&e->out, "%s;\n", spots->inputs[e->nodes[ref].imm]);
+    else
+        append(&e->out, "%c_kept(%u);\n", prefix(e, ref), spots->registers[e->nodes[ref].imm]);
 }
 
 static void operand(Emitter *e, Ref ref)
@@ -139,6 +145,17 @@ static void emit_change(Emitter *e, uint32_t slot, Ref value, Ref watched)
     emit_store(e, slot, value);
 }
 
+static void emit_to_spot(Emitter *e, const Node *node)
+{
+    const Spots *spots = e->plan->spots;
+    start_line(e, TERM_STORE, 1);
+    if (node->op == OP_OUTPUT)
+        append(&e->out, "%s", spots->outputs[node->imm]);
+    else
+        append(&e->out, "%c_keep(%u", prefix(e, node->arg[0]), spots->registers[node->imm]);
+    operands(e, true, node->arg, 1);
+}
+
 static void emit_write(Emitter *e, const Node *node)
 {
     const Node *mask = &e->nodes[node->arg[WRITE_MASK]];
@@ -205,7 +222,9 @@ static void emit_step(Emitter *e, Ref ref)
     const Node *node = &e->nodes[ref];
     for (uint32_t i = 0; i < (node->op == OP_SET ? 1 : node->count); i++)
         fetch(e, node->arg[i]);
-    if (node->op == OP_NEXT || node->op == OP_OUTPUT)
+    if ((node->op == OP_NEXT || node->op == OP_OUTPUT) && plan->spots)
+        emit_to_spot(e, node);
+    else if (node->op == OP_NEXT || node->op == OP_OUTPUT)
         emit_change(e, plan->home[ref], node->arg[0],
                     node->op == OP_NEXT ? e->reg_node[node->imm] : NONE);
     else if (node->op == OP_WRITE)
@@ -255,7 +274,10 @@ static void enter(Emitter *e, uint32_t g)
 static void emit_partition(Emitter *e, uint32_t p)
 {
     const Plan *plan = e->plan;
-    append(&e->out, "\n#if COMPILES(%u)\nPARTITION(%u)\n{\n", p, p);
+    uint32_t name = p + (plan->spots ? plan->spots->first_partition : 0);
+    bool is_whole_body = plan->spots && plan->layout.partitions == 1;
+    append(&e->out, "\n#if COMPILES(%u)\n%s(%u)\n{\n", name, is_whole_body ? "BODY" : "PARTITION",
+           name);
     open_scope(e);
     for (uint32_t i = plan->starts.at[p]; i < plan->starts.at[p + 1]; i++) {
         e->step = plan->order.at[i];
@@ -268,7 +290,7 @@ static void emit_partition(Emitter *e, uint32_t p)
     append(&e->out, "#endif\n");
 }
 
-const char *plan_kernel(Arena *arena, Plan *plan)
+const char *plan_partitions(Arena *arena, Plan *plan)
 {
     schedule(arena, plan);
     find_wakes(arena, plan);
@@ -285,17 +307,23 @@ const char *plan_kernel(Arena *arena, Plan *plan)
                  .local_in = NEW(arena, uint32_t, graph->nodes.count),
                  .is_made = NEW(arena, bool, graph->nodes.count)};
     PUSH(arena, e.is_open, false); /* the scope of what has no variable yet */
-    Buffer list = {.arena = arena};
-    for (uint32_t p = 0; p < plan->layout.partitions; p++) {
-        append(&list, " \\\n    DO(%u)", p);
+    for (uint32_t p = 0; p < plan->layout.partitions; p++)
         emit_partition(&e, p);
-    }
+    return buffer_text(&e.out);
+}
+
+const char *plan_kernel(Arena *arena, Plan *plan)
+{
+    const char *partitions = plan_partitions(arena, plan);
+    Buffer list = {.arena = arena};
+    for (uint32_t p = 0; p < plan->layout.partitions; p++)
+        append(&list, " \\\n    DO(%u)", p);
     const Blank blanks[] = {
         {"LIST", buffer_text(&list)},
         {"EARLY", format(arena, "%u", plan->layout.early_partitions)},
         {"ALARM", plan->layout.alarm == NO_SLOT ? "w_splat(0)"
                                                 : format(arena, "w_load(%u)", plan->layout.alarm)},
-        {"PARTITIONS", buffer_text(&e.out)},
+        {"PARTITIONS", partitions},
     };
     return FILL(arena, embedded("harness/rtl/kernel.c.in"), blanks);
 }

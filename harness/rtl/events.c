@@ -44,6 +44,7 @@ typedef struct {
 } Unroller;
 
 static Rule *const FOLDING[] = {fold_rule, slices_rule, mux_rule, NULL};
+static Rule *const ONLY_FOLDING[] = {fold_rule, NULL};
 
 static bool is_latch(const State *s)
 {
@@ -161,7 +162,7 @@ static bool take_level(const Unroller *u, State *s)
 static void sample_register(Unroller *u, State *s, bool resets_are_over)
 {
     Builder *b = &u->b;
-    b->where = s->next->where;
+    continue_from(b, s->next);
     Ref clock = s->next->arg[NEXT_CLOCK], fires = has_risen(u, clock);
     s->upcoming =
         is_zero(b, fires) ? s->value : mux(b, fires, u->now[s->next->arg[NEXT_VALUE]], s->value);
@@ -180,14 +181,17 @@ static void sample_register(Unroller *u, State *s, bool resets_are_over)
         s->upcoming_cause = MANY_CAUSES;
     if (acts_on_level(u, s) && s->upcoming_cause != NONE)
         fires = ones(b, 1);
-    s->upcoming = mux(b, binary(b, OP_AND, fires, u->now[s->async->arg[ASYNC_ACTIVE]]),
-                      u->now[s->async->arg[ASYNC_VALUE]], s->upcoming);
+    Ref takes = binary(b, OP_AND, fires, u->now[s->async->arg[ASYNC_ACTIVE]]);
+    /* Rules that look into a neighbour's logic would make equal owners differ. */
+    b->rules = b->owner == TOP_OWNER ? FOLDING : ONLY_FOLDING;
+    s->upcoming = mux(b, takes, u->now[s->async->arg[ASYNC_VALUE]], s->upcoming);
+    b->rules = FOLDING;
 }
 
 static void sample_write(Unroller *u, const Node *port)
 {
     Builder *b = &u->b;
-    b->where = port->where;
+    continue_from(b, port);
     Ref edge = has_risen(u, port->arg[WRITE_CLOCK]);
     if (is_zero(b, edge))
         return;
@@ -210,7 +214,7 @@ static Ref task_fires(Unroller *u, const Node *task)
 static void sample_task(Unroller *u, const Node *task)
 {
     Builder *b = &u->b;
-    b->where = task->where;
+    continue_from(b, task);
     Ref fires = task_fires(u, task);
     Ref enable =
         is_zero(b, fires) ? fires : binary(b, OP_AND, fires, u->now[task->arg[TASK_ENABLE]]);
@@ -273,7 +277,7 @@ static bool settle_latches(Unroller *u)
                                                       u->cause[s->async->arg[ASYNC_VALUE]])))
                     continue;
                 take_level(u, s);
-                u->b.where = s->async->where, u->culprit = s->async;
+                continue_from(&u->b, u->culprit = s->async);
                 s->value = mux(&u->b, s->active, s->loaded, s->value);
                 s->upcoming_cause = MANY_CAUSES, moved++;
             }
@@ -377,6 +381,7 @@ static Ref delayed(Builder *b, const char *name, Ref value, bool init)
     uint32_t width = width_of(b, value);
     Word *bits = NEW(m->arena, Word, words_for(width));
     bits_fill(bits, 0, init, width);
+    b->owner = TOP_OWNER;
     uint32_t index =
         add_register(m, (Register){format(m->arena, "$last.%s", name), width, bits, 0});
     effect(b, OP_NEXT, index, &value, 1);
@@ -387,6 +392,12 @@ static void set_clocks(Unroller *u, Numbers clocks, Steps steps, uint32_t step)
 {
     for (uint32_t c = 0; c < clocks.count; c++)
         u->inputs[clocks.at[c]] = steps.levels[step * clocks.count + c];
+}
+
+static void start_low(Unroller *u, Ref trigger, Ref started)
+{
+    u->b.owner = u->nodes[trigger].owner;
+    u->before[trigger] = binary(&u->b, OP_AND, started, u->now[trigger]);
 }
 
 /* Finds where the previous cycle ended, and then applies this one's inputs. Before the first
@@ -412,12 +423,12 @@ static void apply_inputs(Unroller *u, Numbers clocks, Steps steps)
     for (const State *s = u->states; s < u->states + u->state_count; s++) {
         Numbers triggers = triggers_of(u, s);
         for (uint32_t i = 0; i < triggers.count; i++)
-            u->before[triggers.at[i]] = binary(b, OP_AND, started, u->now[triggers.at[i]]);
+            start_low(u, triggers.at[i], started);
     }
     EACH_NODE (ref, u->old) {
         const Node *task = &u->nodes[ref];
         for (uint32_t i = TASK_RESETS; task->op == OP_TASK && i < task->count; i++)
-            u->before[task->arg[i]] = binary(b, OP_AND, started, u->now[task->arg[i]]);
+            start_low(u, task->arg[i], started);
     }
     u->inputs = present;
 }
@@ -432,7 +443,7 @@ static bool unroll(Unroller *u, Numbers clocks, Steps steps, Clocking *clocking)
         return false;
     evaluate_all(u);
     EACH_NODE (ref, u->old)
-        if (u->nodes[ref].op == OP_OUTPUT)
+        if (u->nodes[ref].op == OP_OUTPUT || u->nodes[ref].op == OP_KEEP)
             build(b, renamed(b, &u->nodes[ref], u->now));
 
     u->changed = false;
@@ -443,9 +454,10 @@ static bool unroll(Unroller *u, Numbers clocks, Steps steps, Clocking *clocking)
     }
     clocking->fall_is_idle = clocks.count <= 1 && !u->changed && !inputs_clock;
     for (uint32_t i = 0; i < u->state_count; i++) {
-        b->where = u->states[i].next ? u->states[i].next->where : NULL;
-        if (u->states[i].next)
-            effect(b, OP_NEXT, i, &u->states[i].value, 1);
+        if (!u->states[i].next)
+            continue;
+        continue_from(b, u->states[i].next);
+        effect(b, OP_NEXT, i, &u->states[i].value, 1);
     }
     return true;
 }

@@ -34,6 +34,7 @@ void expose_tasks(Module *module)
         PUSH(&b.scratch, enables, node.arg[TASK_ENABLE]);
         PUSH(&b.scratch, values, node.arg[TASK_VALUES]);
     }
+    b.owner = TOP_OWNER;
     for (uint32_t i = 0; i < enables.count; i += WORD_BITS)
         add_hidden(&b, TASKS_PORT, concat(&b, enables.at + i, MIN(WORD_BITS, enables.count - i)));
     for (uint32_t i = 0, word = words_for(enables.count); i < values.count; i++) {

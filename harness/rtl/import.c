@@ -270,7 +270,7 @@ static bool import_instance(Importer *im, const Object *cell, const char *type)
     Builder *b = &im->b;
     Module *m = b->module;
     Pins pins = {.type = kept_text(im, type), .where = b->where};
-    Instance instance = {kept_text(im, cell->name), NULL, m->results};
+    Instance instance = {kept_text(im, cell->name), NULL, m->results, false};
     Numbers args = {0};
     for (uint32_t i = 0; i < cell->connections.count; i++) {
         const Field *pin = &cell->connections.at[i];

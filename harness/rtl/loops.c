@@ -12,48 +12,6 @@ typedef struct {
     Ref **bits; /* by old node: a wire for each bit, if it is taken apart */
 } Splitter;
 
-/* Tarjan's algorithm, with a stack of its own. The nodes on no loop go to `others`, each after its
- * operands. */
-static bool *find_loops(Arena *arena, const Graph *graph, Numbers *others)
-{
-    uint32_t count = graph->nodes.count, visits = 0;
-    uint32_t *order = NEW(arena, uint32_t, count), *low = NEW(arena, uint32_t, count),
-             *next = NEW(arena, uint32_t, count);
-    bool *on_loop = NEW(arena, bool, count), *closed = NEW(arena, bool, count);
-    Numbers path = {0}, open = {0};
-    EACH_NODE (root, graph) {
-        if (!order[root])
-            PUSH(arena, path, root);
-        while (path.count) {
-            Ref ref = path.at[path.count - 1];
-            const Node *node = &graph->nodes.at[ref];
-            if (!order[ref]) {
-                order[ref] = low[ref] = ++visits;
-                PUSH(arena, open, ref);
-            }
-            if (next[ref] < node->count && !order[node->arg[next[ref]]]) {
-                PUSH(arena, path, node->arg[next[ref]]);
-            } else if (next[ref] < node->count) {
-                Ref arg = node->arg[next[ref]++];
-                low[ref] = closed[arg] ? low[ref] : MIN(low[ref], low[arg]);
-            } else {
-                path.count--;
-                bool is_alone =
-                    low[ref] == order[ref] && open.count && open.at[open.count - 1] == ref;
-                for (uint32_t i = 0; i < node->count; i++)
-                    is_alone &= node->arg[i] != ref;
-                if (is_alone)
-                    PUSH(arena, *others, ref);
-                for (Ref member = NONE; low[ref] == order[ref] && member != ref && open.count;) {
-                    member = open.at[--open.count];
-                    closed[member] = true, on_loop[member] = !is_alone;
-                }
-            }
-        }
-    }
-    return on_loop;
-}
-
 static bool can_split(const Splitter *s, const Node *node)
 {
     if (OPS[node->op].shape == SHAPE_SHIFT)
@@ -128,27 +86,28 @@ void split_loops(Module *module)
     const Graph *old = &module->graph;
     Splitter s = {.b = build_start(module, RULES), .nodes = old->nodes.at};
     Builder *b = &s.b;
-    Numbers others = {0};
-    const bool *on_loop = find_loops(&b->scratch, old, &others);
+    Numbers order = {0};
+    const uint32_t *on_loop = find_components(&b->scratch, old, &order);
     s.whole = NEW(&b->scratch, Ref, old->nodes.count);
     s.bits = NEW(&b->scratch, Ref *, old->nodes.count);
     EACH_NODE (ref, old) {
-        b->where = s.nodes[ref].where;
+        continue_from(b, &s.nodes[ref]);
         if (on_loop[ref])
             s.whole[ref] = wire(b, s.nodes[ref].width);
     }
-    for (uint32_t i = 0; i < others.count; i++)
-        s.whole[others.at[i]] = copy_of(&s, others.at[i]);
+    for (uint32_t i = 0; i < order.count; i++)
+        if (!on_loop[order.at[i]])
+            s.whole[order.at[i]] = copy_of(&s, order.at[i]);
     EACH_NODE (ref, old) {
         const Node *node = &s.nodes[ref];
-        b->where = node->where;
+        continue_from(b, node);
         if (on_loop[ref] && can_split(&s, node))
             s.bits[ref] = NEW(&b->scratch, Ref, node->width);
         for (uint32_t i = 0; s.bits[ref] && i < node->width; i++)
             s.bits[ref][i] = wire(b, 1);
     }
     EACH_NODE (ref, old) {
-        b->where = s.nodes[ref].where;
+        continue_from(b, &s.nodes[ref]);
         if (s.bits[ref])
             split_node(&s, &s.nodes[ref], s.bits[ref]);
         if (on_loop[ref])

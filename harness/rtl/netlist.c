@@ -24,6 +24,14 @@ uint32_t add_register(Module *module, Register reg)
     return module->registers.count - 1;
 }
 
+uint32_t add_owner(Module *module, Owner owner)
+{
+    if (!module->owners.count)
+        return TOP_OWNER;
+    PUSH(module->arena, module->owners, owner);
+    return module->owners.count - 1;
+}
+
 uint32_t port_words(Ports ports)
 {
     uint32_t words = 0;

@@ -39,6 +39,7 @@ typedef struct {
     };
     Span span;
     const Origin *where;
+    uint32_t owner; /* of a node that has operands; see Owner */
 } Node;
 
 enum { MUX_SELECT, MUX_THEN, MUX_ELSE };
@@ -109,10 +110,23 @@ typedef struct {
 } SystemTask;
 typedef LIST(SystemTask) SystemTasks;
 
+/* Where the user wants a module to run, if a host and a device share the design. */
+typedef enum { SIDE_ANY, SIDE_HOST, SIDE_DEVICE } Side;
+
+/* A flat module may remember what was repeated. Each instance that is kept, for one, then owns its
+ * nodes, and shares none with an equal of another's. The top owns the rest. */
+typedef struct {
+    const char *name; /* of its module, or of what else it is */
+    const char *path; /* orders it among its like */
+    Side side;
+} Owner;
+enum { TOP_OWNER = 0 };
+
 typedef struct {
     const char *name;
     struct Module *module;
     uint32_t first_result; /* OP_RESULT's `imm` for the module's first output */
+    bool is_minor;         /* It is not worth keeping apart from a parent that is kept. */
 } Instance;
 
 typedef struct Module {
@@ -125,6 +139,9 @@ typedef struct Module {
     SystemTasks tasks;
     LIST(Instance) instances;
     uint32_t results;
+    bool is_repeated; /* Its instances are kept. */
+    Side side;
+    LIST(Owner) owners; /* empty unless it remembers them */
     /* Every value is then a bit or a word, a port has one node for each of its words, and `imm`
      * counts those. A register's or memory's width says how many bits of its word are used. */
     bool lowered;
@@ -142,6 +159,8 @@ typedef struct {
 Module *add_module(Netlist *netlist, const char *name);
 void netlist_free(Netlist *netlist);
 uint32_t add_register(Module *module, Register reg);
+/* TOP_OWNER if the module does not remember its owners. */
+uint32_t add_owner(Module *module, Owner owner);
 /* The words that the ports take when each starts on a new one. */
 uint32_t port_words(Ports ports);
 /* By port: the first of its words. */
@@ -173,6 +192,14 @@ static inline uint32_t user_count(Users users, Ref ref)
 {
     return users.first[ref + 1] - users.first[ref];
 }
+
+/* dead.c: by node, whether an effect that is observed needs it, or one of `also`. */
+bool *find_live(Arena *arena, const Module *module, Op also);
+
+/* components.c: by node, 0 unless it is on a loop, and otherwise a number that those on its loops
+ * share. In `order`, a node comes after its operands, but for those of its own component, which are
+ * together. */
+uint32_t *find_components(Arena *arena, const Graph *graph, Numbers *order);
 
 /* verify.c: checks every rule above; `stage` names the pass that ran last. */
 bool verify_module(const Module *module, const char *stage, Error *error);

@@ -171,6 +171,7 @@ const OpInfo OPS[OP_COUNT] = {
     [OP_ASYNC]    = {"async",    ANY_COUNT, SHAPE_OWN,     IS_EFFECT | IS_ABSTRACT,     0,   NULL},
     [OP_TASK]     = {"task",     ANY_COUNT, SHAPE_OWN,     IS_EFFECT | IS_ABSTRACT,     0,   NULL},
     [OP_INSTANCE] = {"instance", ANY_COUNT, SHAPE_OWN,     IS_EFFECT | IS_ABSTRACT,     0,   NULL},
+    [OP_KEEP]     = {"keep",     ANY_COUNT, SHAPE_OWN,     IS_EFFECT | IS_ABSTRACT,     0,   NULL},
     [OP_NOT]      = {"not",      1,         SHAPE_SAME,    IS_BITWISE,                  1,   op_not},
     [OP_AND]      = {"and",      2,         SHAPE_SAME,    LOGIC,                       1,   op_and},
     [OP_OR]       = {"or",       2,         SHAPE_SAME,    LOGIC,                       1,   op_or},

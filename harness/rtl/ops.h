@@ -24,6 +24,7 @@ typedef enum {
     OP_ASYNC,    /* active, value [, bits set]: what a register takes without its clock */
     OP_TASK,     /* enable, values [, clock, resets]; gone after expose_tasks() */
     OP_INSTANCE, /* a value for each input */
+    OP_KEEP,     /* an owner's outputs, so that it is like its equals where those are unused */
 
     OP_NOT,
     OP_AND,

@@ -22,10 +22,9 @@ bool sort_module(Module *module, Error *error);
 /* loops.c: for sort_module(). */
 void split_loops(Module *module);
 
-/* inline.c: replaces the instances in `module` by their contents, at every depth, except those
- * that `keep` chooses. With no `keep` the result is flat. */
-typedef bool KeepInstance(const Instance *instance, void *context);
-bool inline_instances(Module *module, KeepInstance *keep, void *context, Error *error);
+/* inline.c: replaces the instances in `module` by their contents, at every depth. If it has the
+ * top's Owner, the instances of repeated modules become owners. */
+bool inline_instances(Module *module, Error *error);
 
 /* expose.c: comes after resolve_clocks(), and turns tasks into hidden outputs. */
 void expose_tasks(Module *module);

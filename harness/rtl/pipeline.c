@@ -94,7 +94,7 @@ bool flatten(Pipeline *p, Netlist *netlist, Clocking *clocking)
         if (!finished(p, netlist->modules.at[i], "import"))
             return false;
     Module *top = netlist->top;
-    if (!inline_instances(top, NULL, NULL, p->error))
+    if (!inline_instances(top, p->error))
         return false;
     remove_dead(top);
     if (!finished(p, top, "inline") || !resolve_clocks(top, clocking, p->error))
@@ -112,11 +112,15 @@ bool optimise(Pipeline *p, Netlist *netlist, Clocking clocking, const Testbench 
     return finished(p, top, "testbench") && run_to_rest(p, top, OPTIMISE);
 }
 
+static bool lower_optimised(Pipeline *p, Module *module)
+{
+    return lower_module(module, p->error) && finished(p, module, "lower") &&
+           run_to_rest(p, module, OPTIMISE_LOWERED);
+}
+
 bool lower(Pipeline *p, Netlist *netlist, Clocking clocking, const Testbench *bench)
 {
-    Module *top = netlist->top;
-    return optimise(p, netlist, clocking, bench) && lower_module(top, p->error) &&
-           finished(p, top, "lower") && run_to_rest(p, top, OPTIMISE_LOWERED);
+    return optimise(p, netlist, clocking, bench) && lower_optimised(p, netlist->top);
 }
 
 bool finish(Pipeline *p, Module *module)
@@ -127,6 +131,11 @@ bool finish(Pipeline *p, Module *module)
 bool compile(Pipeline *p, Netlist *netlist, Clocking clocking, const Testbench *bench)
 {
     return lower(p, netlist, clocking, bench) && finish(p, netlist->top);
+}
+
+bool compile_module(Pipeline *p, Module *module)
+{
+    return run_to_rest(p, module, OPTIMISE) && lower_optimised(p, module) && finish(p, module);
 }
 
 Module *batched(Pipeline *p, Netlist *netlist, const Module *module, uint32_t cycles)

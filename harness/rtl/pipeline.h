@@ -31,6 +31,9 @@ bool optimise(Pipeline *pipeline, Netlist *netlist, Clocking clocking, const Tes
 bool lower(Pipeline *pipeline, Netlist *netlist, Clocking clocking, const Testbench *bench);
 bool compile(Pipeline *pipeline, Netlist *netlist, Clocking clocking, const Testbench *bench);
 
+/* The same as compile(), for a module that is flat and has no clocks. */
+bool compile_module(Pipeline *pipeline, Module *module);
+
 /* For a module from lower(): the last step of compile(), and a copy that runs several cycles as one
  * (see batch.c), or NULL. */
 bool finish(Pipeline *pipeline, Module *module);

@@ -54,6 +54,14 @@ typedef struct {
 } Weights;
 Weights usual_weights(void);
 
+/* For a module whose lanes are instances, and whose ports and registers are therefore not slots. */
+typedef struct {
+    const char **inputs;      /* by word: an expression */
+    const char **outputs;     /* by word: a call, up to its last argument */
+    uint32_t *registers;      /* where each is kept */
+    uint32_t first_partition; /* the number that its first takes */
+} Spots;
+
 typedef struct {
     const Module *module;
     const Weights *weights;  /* NULL for the usual */
@@ -61,6 +69,7 @@ typedef struct {
     bool is_graph;           /* partitions may run in any order that their needs allow */
     Profile profile;         /* With one, the code is for one lane, and skips work. */
     const Terms *prices;     /* optional, for `node_prices` */
+    const Spots *spots;      /* optional */
 
     /* Results. A node is one of the steps, unless it says otherwise. */
     Steps steps;
@@ -86,7 +95,8 @@ void schedule(Arena *arena, Plan *plan);
 void find_wakes(Arena *arena, Plan *plan);
 void lay_out(Arena *arena, Plan *plan);
 void find_needs(Arena *arena, Plan *plan);
-/* emit.c: calls those, and gives the text. */
+/* emit.c: each calls those, and gives the text: of the partitions alone, or of a whole kernel. */
+const char *plan_partitions(Arena *arena, Plan *plan);
 const char *plan_kernel(Arena *arena, Plan *plan);
 
 #endif

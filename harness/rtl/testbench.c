@@ -63,10 +63,12 @@ static Ref draw_port(Builder *b, const Port *port, Choices choices, uint32_t *ha
 {
     Numbers parts = {0};
     for (; parts.count < (choices.count ? 1 : words_for(port->width)); *handle += 2) {
+        b->owner = add_owner(b->module, (Owner){"$stream", "", SIDE_HOST});
         State s = add_state(b, format(&b->scratch, "$stream.%s", port->name), *handle);
         PUSH(&b->scratch, parts, choices.count ? choose(b, &s, choices) : next_word(b, &s));
         store_state(b, s);
     }
+    b->owner = TOP_OWNER;
     return resize(b, concat(b, parts.at, parts.count), port->width, false);
 }
 
@@ -75,8 +77,10 @@ static void digest_port(Builder *b, State *d, Ref value)
     for (uint32_t start = 0, width = width_of(b, value); start < width; start += WORD_BITS) {
         Ref word =
             resize(b, slice(b, value, start, MIN(WORD_BITS, width - start)), WORD_BITS, false);
+        b->owner = add_owner(b->module, (Owner){"$digest", "", SIDE_HOST});
         d->a = binary(b, OP_XOR, binary(b, OP_ADD, rotated(b, d->a, DIGEST_ROTATE_A), d->b), word);
         d->b = binary(b, OP_XOR, rotated(b, d->b, DIGEST_ROTATE_B), d->a);
+        b->owner = TOP_OWNER;
     }
 }
 
@@ -159,7 +163,7 @@ void add_testbench(Module *module, const Testbench *bench)
             outputs[node.imm] = node.arg[0];
     }
 
-    b.where = NULL;
+    b.where = NULL, b.owner = TOP_OWNER;
     State digest = add_state(&b, "$digest", DIGEST_HANDLE);
     for (uint32_t i = 0; i < module->outputs.count && !module->outputs.at[i].is_hidden; i++)
         digest_port(&b, &digest, outputs[i]);

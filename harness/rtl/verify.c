@@ -79,6 +79,8 @@ static bool has_own_shape(Verifier *v, const Node *node)
                arg_width(v, node, TASK_ENABLE) == 1;
     case OP_INSTANCE:
         return fits_instance(v, node);
+    case OP_KEEP:
+        return node->owner != TOP_OWNER && node->owner < m->owners.count;
     case OP_RESULT:
         return imm < m->results;
     case OP_MUX:

@@ -1,6 +1,7 @@
 /* Choosing a backend and a device, and building a case for them. */
 #include "run/backend.h"
 
+#include "run/instances.h"
 #include "run/progress.h"
 #include "run/weights.h"
 
@@ -87,12 +88,13 @@ bool choose_backend(Arena *arena, const Settings *settings, const Backend **back
            find_devices(arena, *backend, settings->device, settings->arch, devices, error);
 }
 
-Device best_device(Devices devices, uint64_t stimuli)
+Device best_device(Devices devices, const Case *c)
 {
+    bool has_one_lane = c && c->job.count == 1 && !wants_rolling(c);
     Device best = devices.at[0];
     for (uint32_t i = 1; i < devices.count; i++)
         if (!devices.at[i].missing &&
-            (best.missing || (stimuli == 1 && devices.at[i].lanes < best.lanes)))
+            (best.missing || (has_one_lane && devices.at[i].lanes < best.lanes)))
             best = devices.at[i];
     return best;
 }
@@ -115,8 +117,12 @@ bool build_case(Arena *arena, const Case *c, const Backend *backend, Device devi
 bool build_weighted(Arena *arena, const Case *c, const Backend *backend, Device device,
                     const Weights *weights, Build *build, Error *error)
 {
-    *build = (Build){
-        .backend = backend, .c = c, .device = device, .weights = weights, .was_cached = true};
+    *build = (Build){.backend = backend,
+                     .c = c,
+                     .device = device,
+                     .weights = weights,
+                     .is_rolled = wants_rolling(c) && !device.is_estimated,
+                     .was_cached = true};
     Progress *progress = progress_start(format(arena, "building for %s", backend->name), 0);
     double start = now_seconds();
     bool ok =
@@ -129,7 +135,7 @@ bool build_weighted(Arena *arena, const Case *c, const Backend *backend, Device 
 bool build_to_run(Arena *arena, const Case *c, const Backend *backend, Devices devices,
                   Build *build, Error *error)
 {
-    Device device = best_device(devices, c->job.count);
+    Device device = best_device(devices, c);
     return can_run(backend, device, error) && build_case(arena, c, backend, device, build, error);
 }
 
@@ -148,6 +154,12 @@ Key kernel_key(const Build *build)
     key_bytes(&key, &weights, sizeof weights);
     key_bytes(&key, &build->c->settings->partition.value, sizeof(uint64_t));
     key_text(&key, build->device.arch);
+    key_bytes(&key, (const bool[]){build->is_rolled, build->is_split}, 2 * sizeof(bool));
+    Bindings sides = build->c->settings->sides;
+    for (uint32_t i = 0; build->is_split && i < sides.count; i++) {
+        key_text(&key, sides.at[i].name);
+        key_text(&key, sides.at[i].value);
+    }
     return key;
 }
 
@@ -161,22 +173,22 @@ typedef struct {
     Work *work;
     void *context;
     uint32_t started;
-} Crew;
+} Gang;
 
 static bool work_and_account(void *context, Error *error)
 {
-    Crew *crew = context;
-    uint32_t thread = __atomic_fetch_add(&crew->started, 1, __ATOMIC_RELAXED);
+    Gang *gang = context;
+    uint32_t thread = __atomic_fetch_add(&gang->started, 1, __ATOMIC_RELAXED);
     ThreadUsage before = thread_usage();
-    bool ok = crew->work(crew->context, error);
+    bool ok = gang->work(gang->context, error);
     ThreadUsage usage = thread_usage();
-    crew->job->busy.threads[thread] += usage.cpu_seconds - before.cpu_seconds;
-    __atomic_fetch_add(&crew->job->child_bytes, usage.largest_child_bytes, __ATOMIC_RELAXED);
+    gang->job->busy.threads[thread] += usage.cpu_seconds - before.cpu_seconds;
+    __atomic_fetch_add(&gang->job->child_bytes, usage.largest_child_bytes, __ATOMIC_RELAXED);
     return ok;
 }
 
 bool run_threads(Job *job, uint32_t threads, Work *work, void *context, Error *error)
 {
     job->busy.thread_count = threads;
-    return in_parallel(threads, work_and_account, &(Crew){job, work, context, 0}, error);
+    return in_parallel(threads, work_and_account, &(Gang){job, work, context, 0}, error);
 }

@@ -3,7 +3,7 @@
 #define RUN_BACKEND_H
 
 #include "base/process.h"
-#include "rtl/plan.h"
+#include "roll/roll.h"
 #include "run/case.h"
 #include "run/lane.h"
 
@@ -39,17 +39,22 @@ typedef struct {
     const Case *c;
     Device device;
     const Weights *weights; /* NULL for the usual */
+    bool is_rolled;         /* Its instances are to be lanes. */
+    bool is_split;          /* Besides, a host and a device share it. */
     double seconds;
 
     /* Filled in by the backend. */
-    const char *folder;    /* its generated code and binaries, if it has any */
-    const char *code_file; /* in that folder: what runs */
-    const char *tool;      /* the version of what compiled them */
-    const char *mode;      /* how it runs, if it has a choice */
-    const char *notes;     /* for `build` to print */
+    const char *folder;       /* its generated code and binaries, if it has any */
+    const char *code_file;    /* in that folder: what runs */
+    const char *other_folder; /* optional: more of its code */
+    const Roll *roll;         /* if it has come out rolled */
+    const char *tool;         /* the version of what compiled them */
+    const char *mode;         /* how it runs, if it has a choice */
+    const char *notes;        /* for `build` to print */
     LIST(Figure) figures;
     LIST(Terms)
-    team; /* optional: what a step holds for each of the threads that share a stimulus */
+    team;          /* optional: what a step holds for each of the threads that share a stimulus */
+    uint32_t crew; /* optional: the threads that share the instances of a stimulus */
     double earlier_seconds; /* of a cold build, before the folder was begun */
     bool was_cached;
     void *context;
@@ -104,8 +109,9 @@ const Backend *find_backend(Arena *arena, const char *name, Error *error);
 /* The backend's devices that fit --device and --arch, either of which may be NULL. */
 bool find_devices(Arena *arena, const Backend *backend, const char *device, const char *arch,
                   Devices *found, Error *error);
-/* The best of them for that many stimuli: one that runs here if there is any. */
-Device best_device(Devices devices, uint64_t stimuli);
+/* The best of them for the case or, without one, for many stimuli: one that runs here if there is
+ * any. */
+Device best_device(Devices devices, const Case *c);
 bool can_run(const Backend *backend, Device device, Error *error);
 
 /* The one backend that the settings name, and its devices that fit them. */

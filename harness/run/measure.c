@@ -105,7 +105,7 @@ bool measure(const Build *build, Measurement *m, Error *error)
     reset_peak_memory();
     m->threads = (uint32_t)MIN(build->backend->has_one_thread ? 1 : c->threads,
                                (m->count + build->device.lanes - 1) / build->device.lanes);
-    m->threads = MAX(m->threads, build->team.count);
+    m->threads = MAX(m->threads, MAX(build->team.count, build->crew));
     Job head = c->job;
     head.count = stimuli_per_job(build, m);
     size_t size = job_size(&head);

@@ -281,6 +281,23 @@ static bool add_pair(Arena *arena, Settings *settings, const Setting *setting, E
     return true;
 }
 
+static bool set_instances(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    settings->instances =
+        (Instances)find_string(split(arena, "auto lanes flat", " "), setting->value);
+    return settings->instances <= INSTANCES_FLAT ||
+           complain(setting, "needs auto, lanes or flat", error);
+}
+
+static bool add_side(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    Binding side = as_binding(arena, setting->value, setting->where);
+    if (!side.value || (!equal(side.value, "host") && !equal(side.value, "device")))
+        return complain(setting, "is not MODULE=host or MODULE=device", error);
+    PUSH(arena, settings->sides, side);
+    return true;
+}
+
 /* With or without its unit. */
 static bool set_amount(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
@@ -348,6 +365,8 @@ const Option OPTIONS[] = {
     {"batch",      0,   ALL, "B",           "on the CPU: cycles that run as one step, from 1 to 4 (as many as pay)", set_count, AT(batch)},
     {"skip",       0,   ALL, "yes|no",      "whether scalar code skips logic that is idle or not selected (yes)", set_flag, AT(skips)},
     {"weighted",   0,   ALL, "yes|no",      "whether threads share a stimulus by the cost model, or by counting operations (yes)", set_flag, AT(is_weighted)},
+    {"instances",  0,   ALL, "HOW",         "repeated modules as `lanes` of one kernel, or `flat`; or `auto` (the default)", set_instances, 0},
+    {"place",      0,   ALL, "MODULE=SIDE", "on hybrid: where a module runs, `host` or `device` (the many and simple on the device)", add_side, 0},
     {"schedule",   0,   ALL, "S",           "on a device: fused, graph, stream, or auto (the default)", set_text, AT(schedule)},
     {"pipeline",   0,   ALL, "yes|no",      "whether the host works on one group while a device runs another (yes)", set_flag, AT(has_pipeline)},
     {"group",      0,   ALL, "N",           "stimuli on a device at once, in each stage (a share of all that fit)", set_count, AT(group)},

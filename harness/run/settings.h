@@ -35,6 +35,8 @@ typedef struct {
     Layer layer;
 } Count;
 
+typedef enum { INSTANCES_AUTO, INSTANCES_LANES, INSTANCES_FLAT } Instances;
+
 typedef struct {
     const char *design_name, *workload_name;
     Sources sources;
@@ -49,6 +51,8 @@ typedef struct {
 
     Strings backends;
     const char *schedule;
+    Instances instances;
+    Bindings sides; /* of modules: host or device */
     Count group, batch, partition, steps, copies, megahertz;
     const char *platform, *xclbin;
     double pcie; /* GB/s */

@@ -275,10 +275,11 @@ static CUresult describe_kernel(const CUDA_KERNEL_NODE_PARAMS *p, Work *work)
     Numbers sizes = f->function->parameter_bytes;
     REQUIRE(sizes.count <= MOST_PARAMETERS, CUDA_ERROR_INVALID_VALUE);
     for (uint32_t i = 0; i < sizes.count; i++) {
-        /* Every parameter of ours is a pointer into device memory. */
-        REQUIRE(sizes.at[i] == sizeof(CUdeviceptr) && p->kernelParams[i], CUDA_ERROR_INVALID_VALUE);
+        /* Every parameter of ours that is as wide as a pointer is one into device memory. */
+        REQUIRE(sizes.at[i] <= sizeof(CUdeviceptr) && p->kernelParams[i], CUDA_ERROR_INVALID_VALUE);
         memcpy(&work->parameters[i], p->kernelParams[i], sizes.at[i]);
-        REQUIRE(translate(work->parameters[i], 1), CUDA_ERROR_INVALID_VALUE);
+        REQUIRE(sizes.at[i] < sizeof(CUdeviceptr) || translate(work->parameters[i], 1),
+                CUDA_ERROR_INVALID_VALUE);
     }
     return CUDA_SUCCESS;
 }

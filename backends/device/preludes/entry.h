@@ -3,9 +3,7 @@
  *
  * State lies in tiles of TILE lanes. Within a tile each slot is an array by lane, so neighbouring
  * work-items touch neighbouring memory. A work-item has LANES lanes. */
-#define BUFFERS                                                                                    \
-    GLOBAL uint8_t *state, GLOBAL const uint32_t *table, GLOBAL const uint32_t *inputs,            \
-        GLOBAL uint32_t *reports
+#define BUFFERS BUFFERS_WITH(table)
 
 /* Leaves the kernel unless the work-item has a stimulus. */
 #define ENTER                                                                                      \
@@ -14,7 +12,7 @@
         return;                                                                                    \
     GLOBAL uint8_t *tile = state + (size_t)(lane / TILE) * TILE_BYTES;                             \
     GLOBAL word *kept_words = (GLOBAL word *)tile + lane % TILE / LANES;                           \
-    GLOBAL word *rows = kept_words + (WORDS + 1) * ROW_STRIDE;                                     \
+    GLOBAL word *rows = kept_words + ROWS_AT * ROW_STRIDE;                                         \
     GLOBAL bit *kept_bits = (GLOBAL bit *)(tile + BITS_AT) + lane % TILE / LANES
 
 #define LANE_OF(pointer, i) ((GLOBAL uint32_t *)(pointer))[i]
@@ -40,14 +38,16 @@
                 EACH_REPORTED(COPY)                                                                \
             }
 
+#define NO_ROWS 0x7fffffffu /* of a memory that nothing reads */
 FUNCTION void load_image(GLOBAL const uint32_t *table, GLOBAL uint32_t *cells, uint32_t start)
 {
     for (GLOBAL const uint32_t *run = table + start; run[0];) {
         GLOBAL const uint32_t *first_rows = table + FIRST_ROWS_AT + table[HANDLES_AT + run[0] - 1],
                               *from = run + 4;
         for (uint32_t row = run[1]; row < run[1] + run[2]; row++)
-            for (uint32_t i = 0; i < run[3]; i++)
-                cells[(size_t)(first_rows[i] + row) * TILE] = *from++;
+            for (uint32_t i = 0; i < run[3]; i++, from++)
+                if (first_rows[i] != NO_ROWS)
+                    cells[(size_t)(first_rows[i] + row) * TILE] = *from;
         run = from;
     }
 }
@@ -127,6 +127,9 @@ KERNEL void turn(BUFFERS)
         return;
     REPORT(cycle)
     CYCLE = ++cycle;
+#if IS_ROLLED
+    words[PARITY_AT] ^= 1;
+#endif
     if (inputs[CONTROL_ROW] && cycle < inputs[CONTROL_CYCLES])
         TAKE_INPUTS(cycle)
 }
@@ -139,5 +142,7 @@ KERNEL void turn(BUFFERS)
         if (CYCLE < inputs[CONTROL_CYCLES])                                                        \
             CALL(n)                                                                                \
     }
+#if !IS_ROLLED
 EACH_PARTITION(TASK)
+#endif
 #endif

@@ -2,6 +2,11 @@
 #define ROW_STRIDE (TILE / LANES)
 #define COMPILES(n) 1
 
+/* Every kernel's arguments. Only the tasks of a rolled design need the last. */
+#define BUFFERS_WITH(table)                                                                        \
+    GLOBAL uint8_t *state, GLOBAL const uint32_t *table, GLOBAL const uint32_t *inputs,            \
+        GLOBAL uint32_t *reports, uint32_t call
+
 #if IN_REGISTERS
 #define SLOT_STRIDE 1
 #define SLOTS(type, name) type *name

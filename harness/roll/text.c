@@ -1,0 +1,135 @@
+/* Makes a module of each sweep, and sends it through the same plan as any design. A value that
+ * another sweep of its kind needs goes through an array, as one more port. */
+#include "base/embedded.h"
+#include "roll/kinds.h"
+#include "rtl/build.h"
+
+typedef struct {
+    Roller *r;
+    Buffer text;
+    uint32_t **carried; /* by kind and node: the array that takes it to other sweeps, or 0 */
+
+    /* Of one sweep. */
+    Arena arena;
+    Builder b;
+    uint32_t index;
+    const Kind *kind;
+    Ref *map;
+    uint32_t *mapped_in; /* by node: the sweep, from 1, for which `map` holds */
+    Strings inputs, outputs;
+} Writer;
+
+static uint32_t *find_carried(Roller *r, const Kind *kind)
+{
+    const Graph *graph = &kind->mold->graph;
+    uint32_t *carried = NEW(&r->arena, uint32_t, graph->nodes.count);
+    EACH_NODE (ref, graph)
+        for (uint32_t i = 0; i < graph->nodes.at[ref].count; i++) {
+            Ref arg = graph->nodes.at[ref].arg[i];
+            if (kind->sweep_of[arg] != NO_SLOT && kind->sweep_of[arg] != kind->sweep_of[ref] &&
+                !carried[arg])
+                carried[arg] = kept_array(r, kind);
+        }
+    return carried;
+}
+
+static Ref add_input(Writer *w, const char *text)
+{
+    PUSH(&w->arena, w->inputs, text);
+    return source(&w->b, OP_INPUT, WORD_BITS, w->inputs.count - 1);
+}
+
+static void add_output(Writer *w, const char *call, uint32_t at, Ref value)
+{
+    effect(&w->b, OP_OUTPUT, w->outputs.count, &value, 1);
+    PUSH(&w->arena, w->outputs, format(&w->arena, "%s(%u", call, at));
+}
+
+/* The nodes of the sweep come in order, so this recurses only into the cheap ones. */
+static Ref value_of(Writer *w, Ref ref)
+{
+    if (w->mapped_in[ref] == w->index + 1)
+        return w->map[ref];
+    const Node *node = &w->kind->mold->graph.nodes.at[ref];
+    uint32_t sweep = w->kind->sweep_of[ref], carried = w->carried[w->kind - w->r->kinds.at][ref];
+    Ref value = NONE;
+    if (node->op == OP_INPUT) {
+        value = add_input(w, w->kind->inlets.at[node->imm].text);
+    } else if (sweep != NO_SLOT && sweep != w->index) {
+        value = add_input(w, format(&w->arena, "w_kept(%u)", carried));
+        value = node->width == 1 ? binary(&w->b, OP_TEST, value, value) : value;
+    } else if (node->op == OP_OUTPUT) {
+        const Outlet *outlet = &w->kind->outlets.at[node->imm];
+        add_output(w, outlet->is_register ? "w_next" : "w_give", outlet->at,
+                   value_of(w, node->arg[0]));
+    } else {
+        for (uint32_t i = 0; i < node->count; i++)
+            value_of(w, node->arg[i]);
+        value = build(&w->b, renamed(&w->b, node, w->map));
+        if (carried)
+            add_output(w, node->width == 1 ? "b_keep" : "w_keep", carried, value);
+    }
+    w->mapped_in[ref] = w->index + 1;
+    return w->map[ref] = value;
+}
+
+static void write_sweep(Writer *w, const Sweep *sweep)
+{
+    Roller *r = w->r;
+    Layout *layout = &r->roll->layout;
+    const Kind *kind = w->kind = &r->kinds.at[sweep->kind];
+    Module module = *kind->mold;
+    module.graph = (Graph){0}, module.inputs = module.outputs = (Ports){0};
+    w->b = build_start(&module, NULL), w->inputs = w->outputs = (Strings){0};
+    for (uint32_t i = 0; i < sweep->nodes.count; i++)
+        value_of(w, sweep->nodes.at[i]);
+    build_finish(&w->b);
+
+    Spots spots = {w->inputs.at, w->outputs.at, kind->registers, layout->partitions};
+    Plan plan = {.module = &module,
+                 .weights = r->options->weights,
+                 .partition_cost = r->options->partition_cost,
+                 .spots = &spots};
+    const char *partitions = plan_partitions(&w->arena, &plan);
+    bool is_vector = kind->lanes > 1 && sweep->order_at == NO_SLOT;
+    Buffer list = {.arena = &w->arena};
+    for (uint32_t p = 0; p < plan.layout.partitions; p++)
+        append(&list, " DO(%u)", layout->partitions + p);
+    append(&w->text, "\n#if %s\n#define PARTITIONS_%u(DO)%s",
+           kind->side == SIDE_DEVICE ? "FOR_DEVICE"
+           : is_vector               ? "FOR_VECTORS"
+                                     : "FOR_SCALARS",
+           w->index, buffer_text(&list));
+    if (plan.layout.partitions > 1)
+        append(&w->text, "\nPARTITIONS_%u(DECLARE)", w->index);
+    const char *member =
+        sweep->order_at == NO_SLOT ? "i" : format(&w->arena, "wires[%u + i]", sweep->order_at);
+    append(&w->text, "%s#if COMPILES(%u)\nSWEEP(%u, %u, %u, %u, %u, %u, %s)\n#endif\n#endif\n",
+           partitions, layout->partitions, w->index, plan.layout.words, plan.layout.bits,
+           kind->rows_at, kind->rows, layout->table.count, member);
+
+    for (uint32_t i = 0; i < plan.layout.table.count; i++)
+        PUSH(r->roll_arena, layout->table, plan.layout.table.at[i]);
+    layout->partitions += plan.layout.partitions, layout->operations += plan.layout.operations;
+    r->roll->vector_partitions +=
+        is_vector && kind->side != SIDE_DEVICE ? plan.layout.partitions : 0;
+    arena_free(&module.graph.arena);
+    arena_free(&w->arena);
+}
+
+void write_text_of_sweeps(Roller *r)
+{
+    Writer w = {.r = r, .text.arena = &r->arena};
+    w.carried = NEW(&r->arena, uint32_t *, r->kinds.count);
+    uint32_t most = 0;
+    for (uint32_t i = 0; i < r->kinds.count; i++) {
+        w.carried[i] = find_carried(r, &r->kinds.at[i]);
+        most = MAX(most, r->kinds.at[i].mold->graph.nodes.count);
+    }
+    w.map = NEW(&r->arena, Ref, most), w.mapped_in = NEW(&r->arena, uint32_t, most);
+    for (w.index = 0; w.index < r->sweeps.count; w.index++)
+        write_sweep(&w, &r->sweeps.at[w.index]);
+    r->roll->sweeps = r->sweeps.count;
+    const Blank blanks[] = {{"SWEEPS", buffer_text(&w.text)}};
+    r->roll->text = FILL(r->roll_arena, embedded("harness/roll/sweeps.c.in"), blanks);
+}

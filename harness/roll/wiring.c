@@ -1,0 +1,256 @@
+/* Lays out the state, and chooses how each inlet is read; sweeps.c.in lists the ways. The wiring of
+ * an array is a shift but for its edges, so the usual way is a shifted load with a few patches.
+ * Tables grow with the instances; the text does not. */
+#include "roll/kinds.h"
+
+/* A gather costs about as much as this many patches. */
+enum { MOST_PATCHES_PER_BLOCK = 5, BYTES_PER_WORD = 4, ALIASED_WORDS = 256 };
+
+typedef struct {
+    Roller *r;
+    Layout *layout;
+    uint64_t bank; /* its words so far */
+    uint32_t first_input;
+    Map constants; /* in the banks, by value */
+    Starts in_both_banks;
+} Wirer;
+
+/* Arrays that lie a power of two apart would contend for the same sets of the cache. */
+static uint32_t take_words(uint64_t *end, uint64_t count, bool is_aligned)
+{
+    uint64_t start = is_aligned ? (*end + BLOCK - 1) / BLOCK * BLOCK : *end;
+    *end = start + count + (count && count % ALIASED_WORDS == 0 ? BLOCK : 0);
+    return (uint32_t)start;
+}
+
+uint32_t kept_array(Roller *r, const Kind *kind)
+{
+    return take_words(&r->words, kind->span, kind->span > 1);
+}
+
+static uint32_t place_of(Wirer *w, Tap tap)
+{
+    if (tap.kind < TAP_ANY)
+        return outlet_at(w->r, tap)->at + w->r->kinds.at[tap.kind].position[tap.member];
+    if (tap.kind != TAP_FIXED)
+        return tap.kind == TAP_INPUT ? w->first_input + tap.word : NO_SLOT;
+    const char *key = format(&w->r->arena, "%x", tap.word);
+    uint32_t place;
+    if (!map_get(&w->constants, key, &place)) {
+        map_put(&w->r->arena, &w->constants, key, place = take_words(&w->bank, 1, false));
+        PUSH(&w->r->arena, w->in_both_banks, (Start){place, tap.word});
+    }
+    return place;
+}
+
+static uint32_t add_table(Wirer *w, const uint32_t *words, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++)
+        PUSH(w->r->roll_arena, w->layout->table, words[i]);
+    return w->layout->table.count - count;
+}
+
+static void place_inlet(Wirer *w, const Kind *kind, Inlet *inlet)
+{
+    uint32_t *places = NEW(&w->r->arena, uint32_t, kind->span);
+    bool is_fixed = true;
+    for (uint32_t m = 0; m < members_of(kind); m++) {
+        is_fixed &= inlet->taps[m].kind == TAP_FIXED || inlet->taps[m].kind == TAP_ANY;
+        places[kind->position[m]] = inlet->taps[m].word;
+    }
+    if (is_fixed) {
+        inlet->text = format(&w->r->arena, "w_fixed(%u)", add_table(w, places, kind->span));
+        return;
+    }
+    for (uint32_t i = 0; i < kind->span; i++)
+        places[i] = NO_SLOT;
+    for (uint32_t m = 0; m < members_of(kind); m++)
+        places[kind->position[m]] = place_of(w, inlet->taps[m]);
+    inlet->places = places;
+}
+
+/* Whether each place is `*start + step * position`. */
+static bool is_regular(const uint32_t *places, uint32_t count, int64_t step, int64_t *start)
+{
+    bool is_first = true;
+    for (uint32_t i = 0; i < count; i++) {
+        if (places[i] == NO_SLOT)
+            continue;
+        if (!is_first && places[i] != *start + step * i)
+            return false;
+        *start = places[i] - step * i, is_first = false;
+    }
+    return true;
+}
+
+/* The start of the load that serves the most lanes of a block. */
+static uint32_t best_start(const uint32_t *places)
+{
+    uint32_t best = 0;
+    for (uint32_t i = 0, most = 0; i < BLOCK && most < BLOCK - i; i++) {
+        uint32_t served = 0;
+        for (uint32_t j = i; places[i] != NO_SLOT && j < BLOCK; j++)
+            served += places[j] == places[i] + j - i;
+        if (served > most)
+            best = places[i] - i, most = served;
+    }
+    return best;
+}
+
+/* Gives how many it has added. */
+static uint32_t add_patches(Arena *arena, const uint32_t *places, uint32_t start, Numbers *patches)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0, done = 0; i < BLOCK; i++) {
+        if (places[i] == NO_SLOT || places[i] == start + i || done >> i & 1)
+            continue;
+        uint32_t line = places[i] / BLOCK * BLOCK, mask = 0, picks[BLOCK / BYTES_PER_WORD] = {0};
+        for (uint32_t j = i; j < BLOCK; j++) {
+            if (places[j] - line >= BLOCK)
+                continue;
+            mask |= 1U << j;
+            picks[j / BYTES_PER_WORD] |= (places[j] - line) << 8 * (j % BYTES_PER_WORD);
+        }
+        PUSH(arena, *patches, line);
+        PUSH(arena, *patches, mask);
+        for (size_t j = 0; j < COUNT_OF(picks); j++)
+            PUSH(arena, *patches, picks[j]);
+        done |= mask, count++;
+    }
+    return count;
+}
+
+static const char *irregular_text(Wirer *w, const uint32_t *places, uint32_t span)
+{
+    Arena *arena = &w->r->arena;
+    uint32_t index_at = w->layout->table.count, count = 0, blocks = span / BLOCK;
+    for (uint32_t i = 0; i < span; i++)
+        PUSH(w->r->roll_arena, w->layout->table, places[i] == NO_SLOT ? 0 : places[i]);
+    Numbers heads = {0}, patches = {0};
+    for (uint32_t first = 0; first <= span; first += BLOCK) {
+        PUSH(arena, heads, w->layout->table.count + patches.count);
+        if (first == span)
+            break;
+        PUSH(arena, heads, best_start(places + first));
+        count += add_patches(arena, places + first, heads.at[heads.count - 1], &patches);
+    }
+    if (count > MOST_PATCHES_PER_BLOCK * blocks)
+        return format(arena, "w_wired(%u)", index_at);
+    add_table(w, patches.at, patches.count);
+    return format(arena, "w_patched(%u, %u)", index_at, add_table(w, heads.at, heads.count));
+}
+
+static const char *inlet_text(Wirer *w, const uint32_t *places, uint32_t span)
+{
+    int64_t start = 0;
+    if (is_regular(places, span, 0, &start))
+        return format(&w->r->arena, "w_same(%u)", (uint32_t)start);
+    if (is_regular(places, span, 1, &start) && start >= 0 && start + span <= w->r->roll->bank_words)
+        return format(&w->r->arena, "w_along(%u)", (uint32_t)start);
+    return irregular_text(w, places, span);
+}
+
+static void start_with(Wirer *w, uint32_t index, Word value)
+{
+    if (value)
+        PUSH(w->r->roll_arena, w->layout->word_starts, (Start){index, value});
+}
+
+static void start_array(Wirer *w, const Kind *kind, uint32_t at, Word value)
+{
+    for (uint32_t m = 0; value && m < members_of(kind); m++)
+        start_with(w, at + kind->position[m], value);
+}
+
+static uint32_t row_place(const Kind *kind, uint32_t member, uint32_t row)
+{
+    uint32_t position = kind->position[member], lane = position % kind->lanes;
+    return kind->rows_at + (position - lane) * kind->rows + row * kind->lanes + lane;
+}
+
+/* As in lay_out(), the memories that have rows follow each other in their order. */
+static void place_memories(Wirer *w, uint32_t index)
+{
+    Roller *r = w->r;
+    Kind *kind = &r->kinds.at[index];
+    const Memory *memories = kind->mold->memories.at;
+    uint32_t count = kind->mold->memories.count, *first_row = NEW(&r->arena, uint32_t, count + 1);
+    for (uint32_t i = 0; i < count; i++)
+        if (memories[i].handle)
+            first_row[memories[i].handle] = kind->rows, kind->rows += memories[i].depth;
+    kind->rows_at = take_words(&r->words, (uint64_t)kind->rows * kind->span, kind->rows);
+    for (const Memory *memory = memories; memory < memories + count; memory++)
+        for (uint32_t m = 0; memory->handle && memory->init && m < members_of(kind); m++)
+            for (uint32_t row = 0; row < memory->depth; row++)
+                start_with(w, row_place(kind, m, first_row[memory->handle] + row),
+                           memory->init[row]);
+    for (const Loaded *l = r->loaded.at; l < r->loaded.at + r->loaded.count; l++)
+        if (l->kind == index) {
+            w->layout->first_rows.at[l->handle - 1] =
+                row_place(kind, l->member, first_row[l->mold_handle]);
+            r->roll->row_strides.at[l->handle - 1] = kind->lanes;
+        }
+}
+
+static void place_state(Wirer *w, uint32_t index)
+{
+    Kind *kind = &w->r->kinds.at[index];
+    const Module *mold = kind->mold;
+    kind->registers = NEW(&w->r->arena, uint32_t, mold->registers.count);
+    EACH_NODE (ref, &mold->graph) {
+        const Node *node = &mold->graph.nodes.at[ref];
+        if (node->op == OP_NEXT)
+            start_array(w, kind, kind->registers[node->imm] = kept_array(w->r, kind),
+                        mold->registers.at[node->imm].init[0]);
+        if (node->op == OP_INPUT && kind->inlets.at[node->imm].places)
+            kind->inlets.at[node->imm].text =
+                inlet_text(w, kind->inlets.at[node->imm].places, kind->span);
+    }
+    for (uint32_t i = 0; i < kind->outlets.count; i++)
+        start_array(w, kind, w->r->roll->first_bank + kind->outlets.at[i].at,
+                    kind->outlets.at[i].init);
+    place_memories(w, index);
+}
+
+/* A bank has a spare block at each end, so that a load may start before any place, or end after it.
+ */
+static void fill_bank(Wirer *w)
+{
+    Roller *r = w->r;
+    w->bank = BLOCK;
+    w->first_input = take_words(&w->bank, w->layout->first_output, false);
+    for (Kind *kind = r->kinds.at; kind < r->kinds.at + r->kinds.count; kind++)
+        for (uint32_t i = 0; i < kind->outlets.count; i++)
+            kind->outlets.at[i].at = take_words(&w->bank, kind->span, kind->span > 1);
+    for (Kind *kind = r->kinds.at; kind < r->kinds.at + r->kinds.count; kind++)
+        EACH_NODE (ref, &kind->mold->graph)
+            if (kind->mold->graph.nodes.at[ref].op == OP_INPUT)
+                place_inlet(w, kind, &kind->inlets.at[kind->mold->graph.nodes.at[ref].imm]);
+    for (uint32_t slot = 0; slot < w->layout->words; slot++)
+        PUSH(r->roll_arena, r->roll->places,
+             r->slots[slot].kind == TAP_ANY ? 0 : place_of(w, r->slots[slot]));
+    take_words(&w->bank, BLOCK, true);
+    r->roll->bank_words = (uint32_t)w->bank;
+}
+
+void lay_wiring(Roller *r)
+{
+    Roll *roll = r->roll;
+    Wirer w = {.r = r, .layout = &roll->layout};
+    fill_bank(&w);
+    r->words = roll->layout.words;
+    roll->parity = take_words(&r->words, 1, false);
+    roll->first_bank = take_words(&r->words, 2 * w.bank, true);
+    for (uint32_t i = 0; i < 2 * w.in_both_banks.count; i++)
+        start_with(&w,
+                   roll->first_bank + i % 2 * roll->bank_words + w.in_both_banks.at[i / 2].index,
+                   w.in_both_banks.at[i / 2].value);
+    for (const Memory *memory = r->flat->memories.at;
+         memory < r->flat->memories.at + r->flat->memories.count; memory++)
+        for (uint32_t i = 0; memory->handle && i < words_for(memory->width); i++) {
+            PUSH(r->roll_arena, roll->layout.first_rows, NO_SLOT);
+            PUSH(r->roll_arena, roll->row_strides, 0);
+        }
+    for (uint32_t i = 0; i < r->kinds.count; i++)
+        place_state(&w, i);
+}
