@@ -143,7 +143,8 @@ static Module *pair_of(Netlist *netlist, const char *name, Module *inner)
     Builder b = small_module(netlist, name);
     Ref value = source(&b, OP_INPUT, 8, 0);
     for (uint32_t i = 0; inner && i < 2; i++) {
-        PUSH(b.module->arena, b.module->instances, (Instance){i ? "second" : "first", inner, i});
+        PUSH(b.module->arena, b.module->instances,
+             (Instance){i ? "second" : "first", inner, i, false});
         effect(&b, OP_INSTANCE, i, &value, 1);
         value = source(&b, OP_RESULT, 8, b.module->results++);
     }

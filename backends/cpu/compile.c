@@ -17,8 +17,8 @@
 
 /* Starting a compiler costs about as much as the first; the second bounds its memory. */
 enum { FEWEST_PER_UNIT = 2, MOST_PER_UNIT = 64 };
-/* Most sweeps are far smaller than a full partition. */
-enum { SWEEPS_PER_PARTITION = 4 };
+/* Roughly, in one that is full. */
+enum { PARTITION_OPERATIONS = 400 };
 
 static const char FLAGS[] =
     "-std=gnu11 -O1 -fPIC -fvisibility=hidden -fno-stack-protector -fno-strict-aliasing -w";
@@ -117,13 +117,10 @@ static bool run_compiler(const Compilation *c, const char *folder, Error *error)
         add_units(c, &commands, code->shares.at[p].layout.partitions,
                   MAX(1, cores / code->shares.count), words);
     }
-    if (roll && roll->vector_partitions)
-        add_units(c, &commands, roll->vector_partitions / SWEEPS_PER_PARTITION, cores,
-                  split(arena, "sweeps.c -DFOR_VECTORS=1", " "));
-    if (roll)
-        add_units(c, &commands,
-                  (roll->layout.partitions - roll->vector_partitions) / SWEEPS_PER_PARTITION, cores,
-                  split(arena, "sweeps.c -DFOR_VECTORS=0", " "));
+    for (uint32_t vectors = 2; roll && vectors--;)
+        if (roll->host_operations[vectors] || !vectors)
+            add_units(c, &commands, roll->host_operations[vectors] / PARTITION_OPERATIONS, cores,
+                      split(arena, format(arena, "sweeps.c -DFOR_VECTORS=%u", vectors), " "));
 
     Command link = {.folder = folder};
     ADD_WORDS(arena, &link.words, c->compiler, "-shared", "-o", LIBRARY_FILE);

@@ -111,23 +111,23 @@ static uint32_t number_memory(Walker *w, uint32_t index)
 static void add_node(Walker *w, Ref ref)
 {
     const Node *old = &w->nodes[ref];
-    Tap *seats = w->r->seats;
+    Seat *seats = w->r->seats;
     Ref *args = NEW(&w->r->arena, Ref, old->count);
     for (uint32_t i = 0; i < old->count; i++) {
         Ref arg = operand(w, old, i);
         args[i] = is_leaf(w, arg)
                       ? add_slot(w, arg, (Node){.op = OP_INPUT, .width = w->nodes[arg].width})
-                      : seats[arg].word;
+                      : seats[arg].slot;
     }
     Node node = *old;
     node.arg = args;
     node.imm = old->op == OP_SLICE                         ? old->imm
-               : old->op == OP_NEXT                        ? seats[w->reg_node[old->imm]].word
+               : old->op == OP_NEXT                        ? seats[w->reg_node[old->imm]].slot
                : old->op == OP_READ || old->op == OP_WRITE ? number_memory(w, old->imm)
                                                            : 0;
     if (old->op == OP_REG)
         note_words(w, w->r->flat->registers.at[old->imm].init, words_for(old->width));
-    seats[ref].word = add_slot(w, ref, node);
+    seats[ref].slot = add_slot(w, ref, node);
 }
 
 static void walk_from(Walker *w, Ref root)
@@ -136,7 +136,7 @@ static void walk_from(Walker *w, Ref root)
     while (w->stack.count) {
         Frame *top = &w->stack.at[w->stack.count - 1];
         const Node *node = &w->nodes[top->ref];
-        if (is_leaf(w, top->ref) || w->r->seats[top->ref].word) {
+        if (is_leaf(w, top->ref) || w->r->seats[top->ref].slot) {
             w->stack.count--;
         } else if (top->next_arg < node->count) {
             Ref arg = operand(w, node, top->next_arg++);
@@ -167,7 +167,7 @@ static void walk_owner(Walker *w, Numbers own)
     LIST(Root) roots = {0};
     for (uint32_t i = 0; i < own.count; i++) {
         const Node *node = &w->nodes[own.at[i]];
-        w->r->seats[own.at[i]].word = NONE;
+        w->r->seats[own.at[i]].slot = NONE;
         if (node->op == OP_READ || node->op == OP_WRITE)
             w->memory_of[node->imm] = 0;
         const char *name = node->op == OP_NEXT ? w->r->flat->registers.at[node->imm].name : "";
@@ -210,7 +210,7 @@ static void add_kind(Walker *w, Candidate c)
         PUSH(&r->arena, kind.nodes, arena_copy(&r->arena, refs, size, sizeof(Ref)));
         for (Ref slot = 1; slot < size; slot++)
             r->seats[refs[slot]] =
-                (Tap){c.members.at->owner == TOP_OWNER ? 0 : r->kinds.count, m, slot};
+                (Seat){c.members.at->owner == TOP_OWNER ? 0 : r->kinds.count, m, slot};
     }
     if (c.members.at->owner == TOP_OWNER)
         r->kinds.at[0] = kind;
@@ -262,7 +262,7 @@ void find_kinds(Roller *r)
 {
     Module *flat = r->flat;
     r->is_live = find_live(&r->arena, flat, OP_OUTPUT);
-    r->seats = NEW(&r->arena, Tap, flat->graph.nodes.count);
+    r->seats = NEW(&r->arena, Seat, flat->graph.nodes.count);
     Walker w = {.r = r, .nodes = flat->graph.nodes.at};
     w.reg_node = register_nodes(&w.arena, flat, OP_REG);
     w.shapes = NEW(&w.arena, uint64_t, flat->graph.nodes.count);

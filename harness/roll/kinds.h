@@ -12,13 +12,15 @@ enum { TAP_ANY = INT32_MAX - 2, TAP_FIXED, TAP_INPUT };
 typedef struct {
     uint32_t kind, member;
     uint32_t word; /* the outlet, the value, or the word of the design's inputs */
+    uint32_t turn; /* how far it is rotated to the right */
 } Tap;
 
 /* An input of a mold. */
 typedef struct {
-    const Tap *taps;  /* by member */
-    uint32_t *places; /* by position: in a bank, or NO_SLOT; NULL if it needs none */
-    const char *text; /* that reads it */
+    const Tap *taps;     /* by member */
+    uint32_t *places;    /* by position: in a bank, or NO_SLOT; NULL if it needs none */
+    const char *text;    /* that reads it */
+    uint32_t only_place; /* if all members read the same, else NO_SLOT */
 } Inlet;
 
 /* An output of a mold: a word of a slot. That of a register is its next value. */
@@ -59,6 +61,11 @@ typedef struct {
     uint32_t order_at; /* in the table: the positions that it visits; NO_SLOT for all in turn */
 } Sweep;
 
+typedef struct {
+    uint32_t kind, member;
+    Ref slot;
+} Seat;
+
 /* A word of a memory that the host fills. */
 typedef struct {
     uint32_t handle, kind, member, mold_handle;
@@ -72,11 +79,12 @@ typedef struct {
     Netlist netlist;
     Module *flat;
     const bool *is_live; /* by node of that */
-    Tap *seats;          /* by node: its kind, member and slot */
+    Seat *seats;         /* by node of that */
     LIST(Kind) kinds;
     Tap *slots; /* by slot of the layout */
     LIST(Loaded) loaded;
     LIST(Sweep) sweeps;
+    Map tables;     /* by their hash */
     uint64_t words; /* of the state so far */
 } Roller;
 
@@ -109,5 +117,12 @@ void plan_rounds(Roller *r);
 
 /* wiring.c: a new array for a kind, after the banks. */
 uint32_t kept_array(Roller *r, const Kind *kind);
+
+/* inlets.c: sets the text of an inlet that has its places. */
+void choose_reading(Roller *r, const Kind *kind, Inlet *inlet);
+/* variants.c: a test of an input that has a place in `only_places`, or NONE if none is worth a
+ * branch; and a copy of the module, with a graph of its own, for when its bits are set or clear. */
+Ref find_common_condition(const Module *module, const uint32_t *only_places);
+Module variant_of(const Module *module, Ref condition, bool is_set);
 
 #endif

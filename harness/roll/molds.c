@@ -25,19 +25,19 @@ typedef struct {
 static Tap tap_of(Molder *m, Ref source, uint32_t word)
 {
     const Node *node = &m->nodes[source];
-    Tap seat = m->r->seats[source];
+    Seat seat = m->r->seats[source];
     Kind *kind = &m->r->kinds.at[seat.kind];
-    uint32_t **outlets = &m->outlet_of[seat.kind][seat.word], words = words_for(node->width);
+    uint32_t **outlets = &m->outlet_of[seat.kind][seat.slot], words = words_for(node->width);
     if (!*outlets)
         *outlets = NEW(&m->r->arena, uint32_t, MAX(1, words));
     bool is_register = node->op == OP_REG;
     for (uint32_t i = is_register ? 0 : word;
          i < (is_register ? words : word + 1) && !(*outlets)[i]; i++) {
         Word init = is_register ? m->r->flat->registers.at[node->imm].init[i] : 0;
-        PUSH(&m->r->arena, kind->outlets, (Outlet){seat.word, i, is_register, init, NONE, 0});
+        PUSH(&m->r->arena, kind->outlets, (Outlet){seat.slot, i, is_register, init, NONE, 0});
         (*outlets)[i] = kind->outlets.count;
     }
-    return (Tap){seat.kind, seat.member, (*outlets)[word] - 1};
+    return (Tap){seat.kind, seat.member, (*outlets)[word] - 1, 0};
 }
 
 /* By node: what a pin that is live reads. Also finds what the host's slots are. */
@@ -54,24 +54,25 @@ static Tap *find_taps(Molder *m)
         layout->words = MAX(layout->words, layout->first_handle + flat->registers.at[i].handle);
     r->slots = NEW(&r->arena, Tap, layout->words);
     for (uint32_t i = 0; i < layout->words; i++)
-        r->slots[i] = (Tap){i < layout->first_output ? TAP_INPUT : TAP_ANY, 0, i};
+        r->slots[i] = (Tap){i < layout->first_output ? TAP_INPUT : TAP_ANY, 0, i, 0};
 
     Tap *taps = NEW(&r->arena, Tap, flat->graph.nodes.count);
     EACH_NODE (ref, &flat->graph) {
         const Node *node = &m->nodes[ref];
         taps[ref] =
-            node->op == OP_CONST ? (Tap){TAP_FIXED, 0, node->bits[0]} : (Tap){TAP_ANY, 0, 0};
+            node->op == OP_CONST ? (Tap){TAP_FIXED, 0, node->bits[0], 0} : (Tap){.kind = TAP_ANY};
         if (!r->is_live[ref])
             continue;
         if (is_pin(m->nodes, ref) && m->nodes[node->arg[0]].op == OP_INPUT)
             taps[ref] = (Tap){TAP_INPUT, 0,
-                              first_input[m->nodes[node->arg[0]].imm] + node->imm / WORD_BITS};
+                              first_input[m->nodes[node->arg[0]].imm] + node->imm / WORD_BITS, 0};
         else if (is_pin(m->nodes, ref))
             taps[ref] = tap_of(m, node->arg[0], node->imm / WORD_BITS);
         else if (node->op == OP_OUTPUT)
             r->slots[layout->first_output + node->imm] = tap_of(m, ref, 0);
         else if (node->op == OP_REG && flat->registers.at[node->imm].handle)
             r->slots[handle_slot(layout, flat->registers.at[node->imm].handle)] = tap_of(m, ref, 0);
+        taps[ref].turn = node->op == OP_SLICE ? node->imm % WORD_BITS : 0;
     }
     return taps;
 }
@@ -92,34 +93,31 @@ static Ref inlet(Molder *m, const Tap *taps)
     return source(&m->b, OP_INPUT, WORD_BITS, index);
 }
 
-static Ref leaf_value(Molder *m, Ref slot, const Tap *of_node, Tap *taps, Tap *shifts)
+/* The mold takes the field from where most members have it, and the others' words are turned to
+ * fit. */
+static Ref leaf_value(Molder *m, Ref slot, const Tap *of_node, Tap *taps)
 {
     uint32_t count = members_of(m->kind), width = m->kind->pattern.nodes.at[slot].width;
-    uint32_t shift = NO_SLOT;
+    uint32_t with_start[WORD_BITS] = {0}, start = 0;
     const Tap *fixed = NULL;
-    bool shifts_differ = false, values_differ = false;
+    bool values_differ = false;
     for (uint32_t i = 0; i < count; i++) {
-        Ref ref = m->kind->nodes.at[i][slot];
-        taps[i] = of_node[ref];
-        shifts[i] = (Tap){TAP_FIXED, 0, m->nodes[ref].imm % WORD_BITS};
+        taps[i] = of_node[m->kind->nodes.at[i][slot]];
         if (taps[i].kind == TAP_FIXED) {
             values_differ |= fixed && fixed->word != taps[i].word;
             fixed = &taps[i];
-        } else if (taps[i].kind != TAP_ANY) {
-            shifts_differ |= shift != NO_SLOT && shift != shifts[i].word;
-            shift = shifts[i].word;
+        } else if (taps[i].kind != TAP_ANY && ++with_start[taps[i].turn] > with_start[start]) {
+            start = taps[i].turn;
         }
     }
-    if (shift == NO_SLOT && !values_differ)
+    if (!with_start[start] && !values_differ)
         return number(&m->b, width, fixed ? fixed->word : 0);
-    if (shifts_differ) {
-        Ref word = inlet(m, taps);
-        return slice(&m->b, binary(&m->b, OP_SHR, word, inlet(m, shifts)), 0, width);
-    }
-    shift = shift == NO_SLOT ? 0 : shift;
     for (uint32_t i = 0; i < count; i++)
-        taps[i].word <<= taps[i].kind == TAP_FIXED ? shift : 0;
-    return slice(&m->b, inlet(m, taps), shift, width);
+        if (taps[i].kind == TAP_FIXED)
+            taps[i].word <<= start;
+        else if (taps[i].kind != TAP_ANY)
+            taps[i].turn = (taps[i].turn - start) % WORD_BITS;
+    return slice(&m->b, inlet(m, taps), start, width);
 }
 
 static Ref register_value(Molder *m, Ref slot, Tap *taps, uint32_t *index)
@@ -131,7 +129,7 @@ static Ref register_value(Molder *m, Ref slot, Tap *taps, uint32_t *index)
     Ref *words = NEW(&m->b.scratch, Ref, words_for(reg.width));
     for (uint32_t word = 0; word < words_for(reg.width); word++) {
         for (uint32_t i = 0; i < members_of(m->kind); i++)
-            taps[i] = (Tap){m->index, i, outlets[word] - 1};
+            taps[i] = (Tap){m->index, i, outlets[word] - 1, 0};
         words[word] = inlet(m, taps);
     }
     return slice(&m->b, concat(&m->b, words, words_for(reg.width)), 0, reg.width);
@@ -164,15 +162,14 @@ static uint32_t build_mold(Molder *m, const Tap *of_node)
     uint32_t size = kind->pattern.nodes.count, handles = 0;
     uint32_t *register_of = NEW(&b->scratch, uint32_t, size);
     Ref *map = NEW(&b->scratch, Ref, size), *given = NEW(&b->scratch, Ref, size);
-    Tap *taps = NEW(&b->scratch, Tap, members_of(kind)),
-        *shifts = NEW(&b->scratch, Tap, members_of(kind));
+    Tap *taps = NEW(&b->scratch, Tap, members_of(kind));
     EACH_NODE (slot, &kind->pattern) {
         Node node = renamed(b, &kind->pattern.nodes.at[slot], map);
         b->owner = TOP_OWNER;
         if ((node.op == OP_READ || node.op == OP_WRITE) && node.imm == mold->memories.count)
             add_memory(m, slot, &handles);
         if (node.op == OP_INPUT)
-            map[slot] = leaf_value(m, slot, of_node, taps, shifts);
+            map[slot] = leaf_value(m, slot, of_node, taps);
         else if (node.op == OP_REG)
             map[slot] = register_value(m, slot, taps, &register_of[slot]);
         else if (node.op == OP_NEXT && m->outlet_of[m->index][node.imm])

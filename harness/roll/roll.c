@@ -88,7 +88,7 @@ void archive_roll(Archive *archive, Roll *roll)
     ARCHIVE(archive, roll->first_bank);
     ARCHIVE(archive, roll->bank_words);
     ARCHIVE(archive, roll->sweeps);
-    ARCHIVE(archive, roll->vector_partitions);
+
     ARCHIVE_LIST(archive, roll->stretches);
     ARCHIVE_COUNT(archive, roll->rounds);
     for (uint32_t i = 0; i < roll->rounds.count; i++) {

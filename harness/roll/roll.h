@@ -51,8 +51,9 @@ typedef struct {
     Numbers places;      /* by slot: in a bank */
     uint32_t parity;     /* the word that says which bank is `now` */
     uint32_t first_bank, bank_words;
-    uint32_t sweeps, vector_partitions;
-    LIST(Stretch) stretches; /* one cycle, in order */
+    uint32_t sweeps;
+    uint32_t host_operations[2]; /* in the text of scalar sweeps, and of vector ones */
+    LIST(Stretch) stretches;     /* one cycle, in order */
     LIST(Round) rounds;
     LIST(Family) families; /* the first is all that is not repeated */
     const char *text;      /* only while it is being built */

@@ -12,7 +12,7 @@ enum { MOST_SPAN_PER_MEMBER = 2 };
 
 typedef struct {
     uint32_t group, level, member;
-} Seat;
+} Standing;
 
 typedef struct {
     uint32_t rank, loop, level;
@@ -33,9 +33,9 @@ static int compare_words(const uint32_t *a, const uint32_t *b, size_t count)
     return 0;
 }
 
-static int compare_seats(const void *left, const void *right)
+static int compare_standings(const void *left, const void *right)
 {
-    const Seat *a = left, *b = right;
+    const Standing *a = left, *b = right;
     return compare_words((const uint32_t[]){a->group, a->level, a->member},
                          (const uint32_t[]){b->group, b->level, b->member}, 3);
 }
@@ -54,26 +54,28 @@ static uint32_t whole_blocks(uint32_t count)
 }
 
 /* Sorts the members of each group by level. `groups` is optional. */
-static Seat *sorted_seats(Lister *l, uint32_t count, const uint32_t *groups, const uint32_t *levels)
+static Standing *sorted_standings(Lister *l, uint32_t count, const uint32_t *groups,
+                                  const uint32_t *levels)
 {
-    Seat *seats = NEW(&l->arena, Seat, count);
+    Standing *standings = NEW(&l->arena, Standing, count);
     for (uint32_t m = 0; m < count; m++)
-        seats[m] = (Seat){groups ? groups[m] : 0, levels[m], m};
-    qsort(seats, count, sizeof(Seat), compare_seats);
-    return seats;
+        standings[m] = (Standing){groups ? groups[m] : 0, levels[m], m};
+    qsort(standings, count, sizeof(Standing), compare_standings);
+    return standings;
 }
 
 /* A group is named by the position at which it starts. */
 static bool try_grouping(Lister *l, Kind *kind, uint32_t **groups, const uint32_t *levels)
 {
     uint32_t count = members_of(kind), next = 0, group = 0;
-    const Seat *seats = sorted_seats(l, count, *groups, levels);
+    const Standing *standings = sorted_standings(l, count, *groups, levels);
     uint32_t *position = NEW(&l->r->arena, uint32_t, count),
              *finer = NEW(&l->arena, uint32_t, count);
     for (uint32_t i = 0; i < count; i++) {
-        if (i && (seats[i].group != seats[i - 1].group || seats[i].level != seats[i - 1].level))
+        if (i && (standings[i].group != standings[i - 1].group ||
+                  standings[i].level != standings[i - 1].level))
             group = next = whole_blocks(next);
-        finer[seats[i].member] = group, position[seats[i].member] = next++;
+        finer[standings[i].member] = group, position[standings[i].member] = next++;
     }
     if (whole_blocks(next) > MOST_SPAN_PER_MEMBER * count + BLOCK)
         return false;
@@ -106,16 +108,16 @@ static void list_levels(Lister *l, uint32_t index, const uint32_t *groups)
     Layout *layout = &l->r->roll->layout;
     bool by_table = sweep->order_at != NO_SLOT;
     uint32_t count = members_of(kind);
-    const Seat *seats = sorted_seats(l, count, by_table ? NULL : groups, sweep->levels);
+    const Standing *standings = sorted_standings(l, count, by_table ? NULL : groups, sweep->levels);
     sweep->order_at = by_table ? layout->table.count : NO_SLOT;
     for (uint32_t i = 0, first = 0; i < count; i++) {
-        uint32_t position = kind->position[seats[i].member];
+        uint32_t position = kind->position[standings[i].member];
         if (by_table)
             PUSH(l->r->roll_arena, layout->table, position);
-        if (i + 1 < count && seats[i + 1].level == seats[i].level)
+        if (i + 1 < count && standings[i + 1].level == standings[i].level)
             continue;
         uint32_t end = by_table ? i + 1 : MIN(kind->span, whole_blocks(position + 1));
-        add_entry(l, index, seats[i].level, first, end);
+        add_entry(l, index, standings[i].level, first, end);
         first = end;
     }
 }

@@ -4,6 +4,8 @@
 #include "roll/kinds.h"
 #include "rtl/build.h"
 
+enum { MOST_CONDITIONS = 2 };
+
 typedef struct {
     Roller *r;
     Buffer text;
@@ -17,6 +19,9 @@ typedef struct {
     Ref *map;
     uint32_t *mapped_in; /* by node: the sweep, from 1, for which `map` holds */
     Strings inputs, outputs;
+    Numbers only_places;  /* by input */
+    Buffer calls;         /* of its partitions */
+    uint32_t words, bits; /* the most that a variant needs for itself */
 } Writer;
 
 static uint32_t *find_carried(Roller *r, const Kind *kind)
@@ -33,8 +38,9 @@ static uint32_t *find_carried(Roller *r, const Kind *kind)
     return carried;
 }
 
-static Ref add_input(Writer *w, const char *text)
+static Ref add_input(Writer *w, const char *text, uint32_t only_place)
 {
+    PUSH(&w->arena, w->only_places, only_place);
     PUSH(&w->arena, w->inputs, text);
     return source(&w->b, OP_INPUT, WORD_BITS, w->inputs.count - 1);
 }
@@ -54,9 +60,10 @@ static Ref value_of(Writer *w, Ref ref)
     uint32_t sweep = w->kind->sweep_of[ref], carried = w->carried[w->kind - w->r->kinds.at][ref];
     Ref value = NONE;
     if (node->op == OP_INPUT) {
-        value = add_input(w, w->kind->inlets.at[node->imm].text);
+        value = add_input(w, w->kind->inlets.at[node->imm].text,
+                          w->kind->inlets.at[node->imm].only_place);
     } else if (sweep != NO_SLOT && sweep != w->index) {
-        value = add_input(w, format(&w->arena, "w_kept(%u)", carried));
+        value = add_input(w, format(&w->arena, "w_kept(%u)", carried), NO_SLOT);
         value = node->width == 1 ? binary(&w->b, OP_TEST, value, value) : value;
     } else if (node->op == OP_OUTPUT) {
         const Outlet *outlet = &w->kind->outlets.at[node->imm];
@@ -73,47 +80,73 @@ static Ref value_of(Writer *w, Ref ref)
     return w->map[ref] = value;
 }
 
-static void write_sweep(Writer *w, const Sweep *sweep)
+static void write_partitions(Writer *w, const Module *module)
 {
     Roller *r = w->r;
     Layout *layout = &r->roll->layout;
-    const Kind *kind = w->kind = &r->kinds.at[sweep->kind];
+    Spots spots = {w->inputs.at, w->outputs.at, w->kind->registers, layout->partitions};
+    Plan plan = {.module = module,
+                 .weights = r->options->weights,
+                 .partition_cost = r->options->partition_cost,
+                 .spots = &spots};
+    append(&w->text, "%s", plan_partitions(&w->arena, &plan));
+    for (uint32_t p = layout->partitions; p < layout->partitions + plan.layout.partitions; p++) {
+        append(&w->calls, " DO(%u, %u)", p, layout->table.count);
+        if (plan.layout.partitions > 1)
+            append(&w->text, "DECLARE(%u)\n", p);
+    }
+    for (uint32_t i = 0; i < plan.layout.table.count; i++)
+        PUSH(r->roll_arena, layout->table, plan.layout.table.at[i]);
+    layout->partitions += plan.layout.partitions, layout->operations += plan.layout.operations;
+    w->words = MAX(w->words, plan.layout.words), w->bits = MAX(w->bits, plan.layout.bits);
+}
+
+/* Frees the module's graph. */
+static void write_variants(Writer *w, Module module, uint32_t conditions)
+{
+    const Node *nodes = module.graph.nodes.at;
+    Ref condition = conditions ? find_common_condition(&module, w->only_places.at) : NONE;
+    if (condition == NONE) {
+        write_partitions(w, &module);
+    } else {
+        const Ref *args = nodes[condition].arg;
+        append(&w->calls, " if (now[%u] & 0x%xu) {", w->only_places.at[nodes[args[0]].imm],
+               nodes[args[1]].bits[0]);
+        write_variants(w, variant_of(&module, condition, true), conditions - 1);
+        append(&w->calls, " } else {");
+        write_variants(w, variant_of(&module, condition, false), conditions - 1);
+        append(&w->calls, " }");
+    }
+    arena_free(&module.graph.arena);
+}
+
+static void write_sweep(Writer *w, const Sweep *sweep)
+{
+    Roll *roll = w->r->roll;
+    const Kind *kind = w->kind = &w->r->kinds.at[sweep->kind];
     Module module = *kind->mold;
     module.graph = (Graph){0}, module.inputs = module.outputs = (Ports){0};
-    w->b = build_start(&module, NULL), w->inputs = w->outputs = (Strings){0};
+    w->b = build_start(&module, NULL), w->calls = (Buffer){.arena = &w->arena};
+    w->inputs = w->outputs = (Strings){0}, w->only_places = (Numbers){0}, w->words = w->bits = 0;
     for (uint32_t i = 0; i < sweep->nodes.count; i++)
         value_of(w, sweep->nodes.at[i]);
     build_finish(&w->b);
 
-    Spots spots = {w->inputs.at, w->outputs.at, kind->registers, layout->partitions};
-    Plan plan = {.module = &module,
-                 .weights = r->options->weights,
-                 .partition_cost = r->options->partition_cost,
-                 .spots = &spots};
-    const char *partitions = plan_partitions(&w->arena, &plan);
     bool is_vector = kind->lanes > 1 && sweep->order_at == NO_SLOT;
-    Buffer list = {.arena = &w->arena};
-    for (uint32_t p = 0; p < plan.layout.partitions; p++)
-        append(&list, " DO(%u)", layout->partitions + p);
-    append(&w->text, "\n#if %s\n#define PARTITIONS_%u(DO)%s",
-           kind->side == SIDE_DEVICE ? "FOR_DEVICE"
-           : is_vector               ? "FOR_VECTORS"
-                                     : "FOR_SCALARS",
-           w->index, buffer_text(&list));
-    if (plan.layout.partitions > 1)
-        append(&w->text, "\nPARTITIONS_%u(DECLARE)", w->index);
-    const char *member =
-        sweep->order_at == NO_SLOT ? "i" : format(&w->arena, "wires[%u + i]", sweep->order_at);
-    append(&w->text, "%s#if COMPILES(%u)\nSWEEP(%u, %u, %u, %u, %u, %u, %s)\n#endif\n#endif\n",
-           partitions, layout->partitions, w->index, plan.layout.words, plan.layout.bits,
-           kind->rows_at, kind->rows, layout->table.count, member);
-
-    for (uint32_t i = 0; i < plan.layout.table.count; i++)
-        PUSH(r->roll_arena, layout->table, plan.layout.table.at[i]);
-    layout->partitions += plan.layout.partitions, layout->operations += plan.layout.operations;
-    r->roll->vector_partitions +=
-        is_vector && kind->side != SIDE_DEVICE ? plan.layout.partitions : 0;
-    arena_free(&module.graph.arena);
+    uint32_t before = roll->layout.operations;
+    append(&w->text, "\n#if FOR_%s",
+           kind->side == SIDE_DEVICE ? "DEVICE"
+           : is_vector               ? "VECTORS"
+                                     : "SCALARS");
+    write_variants(w, module, members_of(kind) > 1 ? MOST_CONDITIONS : 0);
+    append(&w->text,
+           "\n#if COMPILES(%u)\n#define PARTITIONS_%u(DO)%s\nSWEEP(%u, %u, %u, %u, %u, "
+           "%s)\n#endif\n#endif\n",
+           w->index, w->index, buffer_text(&w->calls), w->index, w->words, w->bits, kind->rows_at,
+           kind->rows,
+           sweep->order_at == NO_SLOT ? "i" : format(&w->arena, "wires[%u + i]", sweep->order_at));
+    if (kind->side == SIDE_HOST)
+        roll->host_operations[is_vector] += roll->layout.operations - before;
     arena_free(&w->arena);
 }
 

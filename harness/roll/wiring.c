@@ -1,10 +1,7 @@
-/* Lays out the state, and chooses how each inlet is read; sweeps.c.in lists the ways. The wiring of
- * an array is a shift but for its edges, so the usual way is a shifted load with a few patches.
- * Tables grow with the instances; the text does not. */
+/* Lays out the state, and finds the place from which each member reads each inlet. */
 #include "roll/kinds.h"
 
-/* A gather costs about as much as this many patches. */
-enum { MOST_PATCHES_PER_BLOCK = 5, BYTES_PER_WORD = 4, ALIASED_WORDS = 256 };
+enum { ALIASED_WORDS = 256 };
 
 typedef struct {
     Roller *r;
@@ -43,111 +40,19 @@ static uint32_t place_of(Wirer *w, Tap tap)
     return place;
 }
 
-static uint32_t add_table(Wirer *w, const uint32_t *words, uint32_t count)
-{
-    for (uint32_t i = 0; i < count; i++)
-        PUSH(w->r->roll_arena, w->layout->table, words[i]);
-    return w->layout->table.count - count;
-}
-
+/* One that has only constants is read from the table. */
 static void place_inlet(Wirer *w, const Kind *kind, Inlet *inlet)
 {
-    uint32_t *places = NEW(&w->r->arena, uint32_t, kind->span);
     bool is_fixed = true;
-    for (uint32_t m = 0; m < members_of(kind); m++) {
-        is_fixed &= inlet->taps[m].kind == TAP_FIXED || inlet->taps[m].kind == TAP_ANY;
-        places[kind->position[m]] = inlet->taps[m].word;
-    }
-    if (is_fixed) {
-        inlet->text = format(&w->r->arena, "w_fixed(%u)", add_table(w, places, kind->span));
-        return;
-    }
-    for (uint32_t i = 0; i < kind->span; i++)
-        places[i] = NO_SLOT;
     for (uint32_t m = 0; m < members_of(kind); m++)
-        places[kind->position[m]] = place_of(w, inlet->taps[m]);
-    inlet->places = places;
-}
-
-/* Whether each place is `*start + step * position`. */
-static bool is_regular(const uint32_t *places, uint32_t count, int64_t step, int64_t *start)
-{
-    bool is_first = true;
-    for (uint32_t i = 0; i < count; i++) {
-        if (places[i] == NO_SLOT)
-            continue;
-        if (!is_first && places[i] != *start + step * i)
-            return false;
-        *start = places[i] - step * i, is_first = false;
-    }
-    return true;
-}
-
-/* The start of the load that serves the most lanes of a block. */
-static uint32_t best_start(const uint32_t *places)
-{
-    uint32_t best = 0;
-    for (uint32_t i = 0, most = 0; i < BLOCK && most < BLOCK - i; i++) {
-        uint32_t served = 0;
-        for (uint32_t j = i; places[i] != NO_SLOT && j < BLOCK; j++)
-            served += places[j] == places[i] + j - i;
-        if (served > most)
-            best = places[i] - i, most = served;
-    }
-    return best;
-}
-
-/* Gives how many it has added. */
-static uint32_t add_patches(Arena *arena, const uint32_t *places, uint32_t start, Numbers *patches)
-{
-    uint32_t count = 0;
-    for (uint32_t i = 0, done = 0; i < BLOCK; i++) {
-        if (places[i] == NO_SLOT || places[i] == start + i || done >> i & 1)
-            continue;
-        uint32_t line = places[i] / BLOCK * BLOCK, mask = 0, picks[BLOCK / BYTES_PER_WORD] = {0};
-        for (uint32_t j = i; j < BLOCK; j++) {
-            if (places[j] - line >= BLOCK)
-                continue;
-            mask |= 1U << j;
-            picks[j / BYTES_PER_WORD] |= (places[j] - line) << 8 * (j % BYTES_PER_WORD);
-        }
-        PUSH(arena, *patches, line);
-        PUSH(arena, *patches, mask);
-        for (size_t j = 0; j < COUNT_OF(picks); j++)
-            PUSH(arena, *patches, picks[j]);
-        done |= mask, count++;
-    }
-    return count;
-}
-
-static const char *irregular_text(Wirer *w, const uint32_t *places, uint32_t span)
-{
-    Arena *arena = &w->r->arena;
-    uint32_t index_at = w->layout->table.count, count = 0, blocks = span / BLOCK;
-    for (uint32_t i = 0; i < span; i++)
-        PUSH(w->r->roll_arena, w->layout->table, places[i] == NO_SLOT ? 0 : places[i]);
-    Numbers heads = {0}, patches = {0};
-    for (uint32_t first = 0; first <= span; first += BLOCK) {
-        PUSH(arena, heads, w->layout->table.count + patches.count);
-        if (first == span)
-            break;
-        PUSH(arena, heads, best_start(places + first));
-        count += add_patches(arena, places + first, heads.at[heads.count - 1], &patches);
-    }
-    if (count > MOST_PATCHES_PER_BLOCK * blocks)
-        return format(arena, "w_wired(%u)", index_at);
-    add_table(w, patches.at, patches.count);
-    return format(arena, "w_patched(%u, %u)", index_at, add_table(w, heads.at, heads.count));
-}
-
-static const char *inlet_text(Wirer *w, const uint32_t *places, uint32_t span)
-{
-    int64_t start = 0;
-    if (is_regular(places, span, 0, &start))
-        return format(&w->r->arena, "w_same(%u)", (uint32_t)start);
-    if (is_regular(places, span, 1, &start) && start >= 0 && start + span <= w->r->roll->bank_words)
-        return format(&w->r->arena, "w_along(%u)", (uint32_t)start);
-    return irregular_text(w, places, span);
+        is_fixed &= inlet->taps[m].kind == TAP_FIXED || inlet->taps[m].kind == TAP_ANY;
+    if (is_fixed)
+        return;
+    inlet->places = NEW(&w->r->arena, uint32_t, kind->span);
+    for (uint32_t i = 0; i < kind->span; i++)
+        inlet->places[i] = NO_SLOT;
+    for (uint32_t m = 0; m < members_of(kind); m++)
+        inlet->places[kind->position[m]] = place_of(w, inlet->taps[m]);
 }
 
 static void start_with(Wirer *w, uint32_t index, Word value)
@@ -202,9 +107,8 @@ static void place_state(Wirer *w, uint32_t index)
         if (node->op == OP_NEXT)
             start_array(w, kind, kind->registers[node->imm] = kept_array(w->r, kind),
                         mold->registers.at[node->imm].init[0]);
-        if (node->op == OP_INPUT && kind->inlets.at[node->imm].places)
-            kind->inlets.at[node->imm].text =
-                inlet_text(w, kind->inlets.at[node->imm].places, kind->span);
+        if (node->op == OP_INPUT)
+            choose_reading(w->r, kind, &kind->inlets.at[node->imm]);
     }
     for (uint32_t i = 0; i < kind->outlets.count; i++)
         start_array(w, kind, w->r->roll->first_bank + kind->outlets.at[i].at,

@@ -276,8 +276,10 @@ static void emit_partition(Emitter *e, uint32_t p)
     const Plan *plan = e->plan;
     uint32_t name = p + (plan->spots ? plan->spots->first_partition : 0);
     bool is_whole_body = plan->spots && plan->layout.partitions == 1;
-    append(&e->out, "\n#if COMPILES(%u)\n%s(%u)\n{\n", name, is_whole_body ? "BODY" : "PARTITION",
-           name);
+    if (is_whole_body)
+        append(&e->out, "\nBODY(%u)\n{\n", name);
+    else
+        append(&e->out, "\n#if COMPILES(%u)\nPARTITION(%u)\n{\n", name, name);
     open_scope(e);
     for (uint32_t i = plan->starts.at[p]; i < plan->starts.at[p + 1]; i++) {
         e->step = plan->order.at[i];
@@ -287,7 +289,7 @@ static void emit_partition(Emitter *e, uint32_t p)
     }
     leave_for(e, ALWAYS);
     close_scope(e);
-    append(&e->out, "#endif\n");
+    append(&e->out, "%s", is_whole_body ? "" : "#endif\n");
 }
 
 const char *plan_partitions(Arena *arena, Plan *plan)

@@ -9,14 +9,14 @@
 #define BODY(n) INLINE void partition##n(OPERANDS)
 
 /* Runs the partitions of a sweep for one vector of members. */
-#define CALL_PARTITION(n) partition##n(now, next, kept, wires, member, words, bits, rows, table);
-#define VISIT(n, WORDS_USED, BITS_USED, ROWS_START, ROWS_EACH, TABLE_START, MEMBER)                \
+#define CALL_PARTITION(n, at)                                                                      \
+    partition##n(now, next, kept, wires, member, words, bits, rows, wires + (at));
+#define VISIT(n, WORDS_USED, BITS_USED, ROWS_START, ROWS_EACH, MEMBER)                             \
     {                                                                                              \
         const size_t member = (MEMBER);                                                            \
         word words[(WORDS_USED) + 1];                                                              \
         bit bits[(BITS_USED) + 1];                                                                 \
         GLOBAL word *rows = (GLOBAL word *)(kept + (ROWS_START) + member * (ROWS_EACH));           \
-        GLOBAL const uint32_t *table = wires + (TABLE_START);                                      \
         PARTITIONS_##n(CALL_PARTITION)                                                             \
     }
 
@@ -31,7 +31,7 @@ typedef word loose_word;
 #define w_same(at) w_splat(now[at])
 #define w_along(at) WORD_AT(now + (at) + member)
 #define w_fixed(at) WORD_AT(wires + (at) + member)
-#define w_wired(at) w_gather_table(now, b_const(1), w_fixed(at))
+#define w_wired(base, at) w_gather_table(now + (base), b_const(1), w_fixed(at))
 #define w_give(at, x) (OWN_WORD(now, at) = (x))
 #define w_next(at, x) (OWN_WORD(next, at) = (x))
 #define w_kept(at) OWN_WORD(kept, at)
@@ -41,22 +41,38 @@ typedef word loose_word;
 
 #define HEAD(heads) (wires + (heads) + member / 16 * 2)
 
-#if !FOR_VECTORS
-#define w_patched(at, heads) w_wired(at)
-#elif defined(__AVX512F__)
-#define w_patched(at, heads) patched(now, wires, HEAD(heads))
+#if FOR_VECTORS && defined(__AVX512F__)
+#define w_turn(x, n) ((word)_mm512_rorv_epi32(M(x), M(n)))
+#define w_spread(base, at)                                                                         \
+    ((word)_mm512_permutexvar_epi32(M(w_fixed(at)),                                                \
+                                    M(WORD_AT(now + (base) + (wires[(at) + member] & ~15U)))))
+#define w_patched(base, at, heads) patched(now + (base), wires + (heads), HEAD(heads), 0)
+#define w_turned(base, at, heads, turns) patched(now + (base), wires + (heads), HEAD(heads), 1)
 
-INLINE word patched(const uint32_t *now, const uint32_t *wires, const uint32_t *head)
+INLINE word patched(const uint32_t *now, const uint32_t *table, const uint32_t *head, int turns)
 {
     __m512i x = M(WORD_AT(now + head[1]));
-    for (size_t at = head[0]; at != head[2]; at += 6) {
-        __m512i picks = _mm512_cvtepu8_epi32(_mm_loadu_si128((const __m128i *)(wires + at + 2)));
-        x = _mm512_mask_permutexvar_epi32(x, (bit)wires[at + 1], picks,
-                                          M(WORD_AT(now + wires[at])));
+
+    for (size_t at = head[0]; at != head[2]; at += 7) {
+        __m512i picks = _mm512_cvtepu8_epi32(_mm_loadu_si128((const __m128i *)(table + at + 3)));
+        word line = WORD_AT(now + table[at]);
+        x = _mm512_mask_permutexvar_epi32(x, (bit)table[at + 1], picks,
+                                          M(turns ? w_turn(line, w_splat(table[at + 2])) : line));
     }
     return (word)x;
 }
 #else
-#define w_patched(at, heads)                                                                       \
-    (HEAD(heads)[0] == HEAD(heads)[2] ? WORD_AT(now + HEAD(heads)[1] + member % 16) : w_wired(at))
+INLINE word w_turn(word x, word n)
+{
+    return x >> n | x << ((32 - n) & 31);
+}
+
+#define IF_PATCHED(base, heads, otherwise)                                                         \
+    (FOR_VECTORS && HEAD(heads)[0] == HEAD(heads)[2]                                               \
+         ? WORD_AT(now + (base) + HEAD(heads)[1] + member % 16)                                    \
+         : (otherwise))
+#define w_spread(base, at) w_wired(base, at)
+#define w_patched(base, at, heads) IF_PATCHED(base, heads, w_wired(base, at))
+#define w_turned(base, at, heads, turns)                                                           \
+    IF_PATCHED(base, heads, w_turn(w_wired(base, at), w_fixed(turns)))
 #endif
