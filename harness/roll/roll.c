@@ -44,6 +44,7 @@ static bool flatten_with_owners(Roller *r, Error *error)
     if (!is_same)
         return unavailable(
             error, "the unused logic of this design's instances has a clock or a reset of its own");
+    own_reductions(top);
     own_loops(top);
     add_testbench(top, r->options->bench);
     return true;

@@ -91,7 +91,9 @@ static bool import_register(Importer *im, const Object *cell, const char *type)
 {
     Builder *b = &im->b;
     Numbers bits = field_bits(cell->connections, "Q");
-    Register reg = {kept_text(im, net_name(&im->nets, bits.at[0])), bits.count,
+    /* slang names the cell after the variable, while its net may have the name of a bus. */
+    const char *name = after(cell->name, "$driver$");
+    Register reg = {kept_text(im, name ? name : net_name(&im->nets, bits.at[0])), bits.count,
                     initial_value(&im->nets, b->module->arena, bits.at, bits.count), 0};
     uint32_t index = add_register(b->module, reg);
     Ref q = source(b, OP_REG, bits.count, index), d = connection(&im->nets, cell, "D");

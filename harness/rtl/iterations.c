@@ -8,6 +8,8 @@
 
 #include "base/file.h"
 
+#include <string.h>
+
 enum { FEWEST_ITERATIONS = 32, BUS_PARTS = 8 };
 
 typedef struct {
@@ -66,12 +68,17 @@ static void find_trees(Finder *f)
     }
 }
 
+/* One line may make several signals in each iteration. Those of one name stand together. */
 static Owner owner_for(const Finder *f, const Node *root)
 {
     const Module *m = f->module;
     const char *path = root->op == OP_NEXT ? m->registers.at[root->imm].name : root->where->signal;
+    const char *dot = path ? strrchr(path, '.') : NULL;
     Where where = node_where(root);
-    return (Owner){format(m->arena, "%s:%u", path_name(where.file), where.line), path ? path : "",
+    return (Owner){format(m->arena, "%s:%u", path_name(where.file), where.line),
+                   dot    ? format(m->arena, "%s %s", dot, path)
+                   : path ? path
+                          : "",
                    SIDE_ANY};
 }
 

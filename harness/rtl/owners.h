@@ -11,6 +11,9 @@ enum { FEWEST_REPEATS = 8 };
  * flat design's nodes that the repeated modules hold. */
 double choose_repeated(Netlist *netlist);
 
+/* reductions.c: in a flat module that remembers its owners, gives each long sum some of its own. */
+void own_reductions(Module *module);
+
 /* iterations.c: among the top's nodes in a flat module without clocks, gives an owner to each copy
  * of what one line of the source makes many times. Gives how many nodes those have. */
 uint32_t own_loops(Module *module);
