@@ -13,6 +13,7 @@ if(NOT CYCLEBENCH_SANITIZE)
 endif()
 if(HAS_THREAD_SANITIZER)
   add_executable(cyclebench-tsan ../backends/cpu/team.c ../backends/cpu/threads.c
+    ../backends/cpu/crew.c ../backends/cpu/rolled.c
     ../backends/cpu/lanes.c ../backends/cpu/state.c ../harness/base/process.c)
   target_include_directories(cyclebench-tsan PRIVATE ../backends)
   target_compile_options(cyclebench-tsan PRIVATE -fsanitize=thread)

@@ -90,6 +90,7 @@ def hierarchy(seed):
 
 
 cases = [hierarchy(seed) for seed in range(FIRST, FIRST + COUNT)]
+cases += [hierarchy(49)]  # An instance takes a part of a part of a constant.
 cases += [(name, (name,)) for name in ("conv2d", "tiled", "sparse", "accelerator")]
 ALL = CPUS + OTHERS
 checks = []

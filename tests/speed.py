@@ -31,6 +31,7 @@ LONG = {
     "rv32": 1_500_000,
     "gemm": 100_000,
 }
+ARRAYS = os.environ.get("ARRAYS", "conv2d gemm tiled sparse accelerator").split()
 ARCHS = h.usable("cpu")
 os.environ.update(h.OPENCL)
 
@@ -205,7 +206,7 @@ def teams():
         ("300 units", 15_000, tangles[300]),
         ("rocket, no skipping", 50_000, "rocket", "--skip=no"),
         ("rocket", 200_000, "rocket"),
-        ("multicore, 32 cores", 50_000, "multicore", "--set=CORES=32"),
+        ("multicore, 32 cores", 50_000, "multicore", "--set=CORES=32", "--instances=flat"),
         ("counter", 20_000_000, "counter"),
     ):
         work += ["--cycles", cycles]
@@ -253,6 +254,47 @@ def cuts():
         row(name, count, "Zoltan" if env else "Mt-KaHyPar", said.splitlines()[-1])
 
 
-for part in (against_verilator, threads, starts, opencl, pipeline, one_stimulus, teams, cuts):
+def array(design, elements):
+    """The options for about that many processing elements."""
+    if design == "gemm":
+        return (design, f"--set=N={round(elements**0.5)}")
+    units = elements // (4 if design in ("tiled", "accelerator") else 16)
+    rows = 1 << (units.bit_length() - 1) // 2
+    names = ("CHANNELS", "FILTERS") if design == "conv2d" else ("ROWS", "COLUMNS")
+    sizes = (f"--set={names[0]}={rows}", f"--set={names[1]}={units // rows}")
+    return (design, *sizes, *["--set=K=4"] * (design == "conv2d"))
+
+
+def growth():
+    header("Growth", "Design", "Elements", "Front end, s", "Compile, s", "Code, KB", "MB", "us")
+    env = {"CYCLEBENCH_CACHE": h.TMP / "growth"}
+    for design in ARRAYS:
+        for elements in (128, 1024, 8192):
+            work = (*array(design, elements), "--instances=lanes", "--threads=1")
+            h.record(*work, "--cycles=1", env=env)
+            m = h.record(*work, "--cycles=20000", env=env)["metrics"]
+            figures = [m["cold_frontend_seconds"], m["cold_compile_seconds"], m["code_bytes"] / 1e3]
+            figures += [m["peak_memory_bytes"] / 1e6, 1e6 / m["cycles_per_second"]]
+            row(design, elements, *(f"{x:.2f}" for x in figures))
+
+
+def arrays():
+    """ARRAYS in the environment may name some. Verilator takes many minutes over each."""
+    header("4,096 elements", "Design", "Builds, s", "Ratio", "us", "Speedup", "Two threads")
+    h.record("counter", "--backend=verilator", "--cycles=1")  # Its library is not charged.
+    for design in ARRAYS:
+        work = array(design, 4096)
+        cold = timed(*work, "--cycles=1", env={"CYCLEBENCH_CACHE": h.TMP / design})[0]
+        first = h.record(*work, "--cycles=1000", "--backend=verilator", timeout=7200)["metrics"]
+        cycles, built = round(2 * first["cycles_per_second"]), first["cold_compile_seconds"]
+        sides = [("--backend=verilator",), ("--threads=1",), ("--threads=2",)]
+        peer, one, two = take_turns((*work, "--cycles", cycles), sides)
+        each = [f"{1e6 * statistics.median(times) / cycles:.1f}" for times in (peer, one)]
+        builds = f"{built:.0f}, {cold:.1f}", f"{built / cold:.0f}x"
+        row(design, *builds, ", ".join(each), spread(ratios(peer, one)), spread(ratios(one, two)))
+
+
+PARTS = (against_verilator, threads, starts, opencl, pipeline, one_stimulus, teams, cuts)
+for part in (*PARTS, growth, arrays):
     if part.__name__ in (sys.argv[2:] or [part.__name__]):
         part()

@@ -199,10 +199,11 @@ if not (BUILD / "tests/cyclebench-tsan").exists():
 cc = h.write("tsan-cc", '#!/bin/sh\nexec cc -fsanitize=thread "$@"\n', executable=True)
 deal = h.write("deal", DEALS % "$1 % '\"$2\"'", executable=True)
 env = {**os.environ, "CYCLEBENCH_CC": str(cc), "CYCLEBENCH_PARTITIONER": str(deal)}
-for threads, options in ((2, work[:3]), (5, work)):
+ROLLED = ("conv2d", "--set=CHANNELS=16", "--set=FILTERS=32", "--arch=scalar", "--cycles=200")
+for threads, options in ((2, (*work[:3], "--batch=1")), (5, (*work, "--batch=1")), (3, ROLLED)):
     # Its shadow memory does not fit with the widest randomisation of addresses.
     words = ["setarch", "-R", BUILD / "tests/cyclebench-tsan", "run", *options, "--json", "-"]
-    words += [f"--threads={threads}", "--batch=1"]
+    words += [f"--threads={threads}"]
     result = subprocess.run(words, env=env, capture_output=True, text=True, check=False)
     h.ok(
         result.returncode == 0 and json.loads(result.stdout)["backend"]["threads"] > 1,

@@ -79,10 +79,12 @@ static void describe_rolled(Arena *arena, Build *build, Kernel *kernel)
     const Case *c = build->c;
     kernel->target = &TARGETS[COUNT_OF(TARGETS) - 1];
     kernel->sweeps = NEW(arena, SweepCode *, kernel->roll->sweeps);
+    for (uint32_t i = 0; i < kernel->roll->stretches.count; i++)
+        PUSH(arena, kernel->cycle, i);
     build->device.lanes = 1;
-    if (c->job.count == 1 && !c->settings->is_stepped && !build->is_split)
+    if (c->job.count == 1 && !c->settings->is_stepped)
         build->crew = c->settings->threads.value ? MIN(c->threads, LARGEST_TEAM)
-                                                 : useful_threads(kernel->roll, c->threads);
+                                                 : useful_threads(kernel, c->threads);
     describe_roll(arena, build, kernel->roll);
 }
 

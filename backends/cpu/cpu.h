@@ -71,6 +71,7 @@ typedef struct {
     const Case *c;
     Roll *roll;             /* optional; `code` then has one share, with its layout */
     SweepCode **sweeps;     /* NULL for those of a partner */
+    Numbers cycle;          /* all the stretches */
     const Partner *partner; /* optional */
     Code code;
     bool is_estimated;   /* One thread runs every share. */
@@ -140,6 +141,8 @@ typedef struct {
 } Banks;
 Banks banks_of(const State *state);
 void run_stretch(const State *state, Banks banks, Stretch stretch);
+/* With the crew, if there is one. */
+void run_stretches(const State *state, Numbers stretches);
 uint64_t step_rolled(const State *state, uint64_t steps);
 
 /* lanes.c */

@@ -6,12 +6,13 @@
 #include "base/file.h"
 #include "cpu/threads.h"
 
-/* In instructions: a piece that is smaller is not worth a meeting, or worth cutting. */
-enum { SMALLEST_PIECE = 3000, SMALLEST_CUT = 400 };
+/* In instructions. A stage that is smaller is not shared, and a stretch is not cut. A thread that
+ * was not asked for needs far more, since the wires between pieces cross caches in every cycle. */
+enum { SMALLEST_SHARED = 3000, SMALLEST_CUT = 400, SMALLEST_UNASKED = 50000 };
 
 typedef struct {
-    uint32_t first, end; /* stretches */
-    bool is_shared;
+    Numbers stretches;
+    uint64_t cost; /* of those that can be cut */
 } Stage;
 
 struct Crew {
@@ -19,13 +20,11 @@ struct Crew {
     struct {
         Counter taken, done; /* the last such stage */
     } pieces[LARGEST_TEAM];
-    const Stage *stage;
+    Stage stage;
     const State *state;
     uint32_t threads, joined;
     bool is_crowded, is_dismissed;
     Seats seats;
-    Arena arena;
-    LIST(Stage) stages;
 };
 
 static bool can_be_cut(const Stretch *stretch)
@@ -34,56 +33,52 @@ static bool can_be_cut(const Stretch *stretch)
            stretch->cost >= SMALLEST_CUT;
 }
 
-/* Gives the cost of what can be cut in the stage that starts at `first`, and where it ends. */
-static uint64_t cost_to_share(const Roll *roll, uint32_t first, uint32_t *end)
+/* Takes the first stage off a list that is not empty. */
+static Stage next_stage(const Roll *roll, Numbers *list)
 {
-    const Stretch *all = roll->stretches.at;
-    uint64_t cost = 0;
-    for (*end = first; *end < roll->stretches.count && all[*end].stage == all[first].stage; ++*end)
-        cost += can_be_cut(&all[*end]) ? all[*end].cost : 0;
-    return cost;
+    const Stretch *all = roll->stretches.at, *first = &all[*list->at];
+    Stage stage = {.stretches.at = list->at};
+    for (; list->count && all[*list->at].stage == first->stage; list->at++, list->count--)
+        stage.cost += can_be_cut(&all[*list->at]) ? all[*list->at].cost : 0,
+            stage.stretches.count++;
+    return stage;
 }
 
-uint32_t useful_threads(const Roll *roll, uint32_t cores)
+uint32_t useful_threads(const Kernel *kernel, uint32_t cores)
 {
     uint64_t largest = 0;
-    for (uint32_t first = 0, end; first < roll->stretches.count; first = end) {
-        uint64_t cost = cost_to_share(roll, first, &end);
-        largest = MAX(largest, cost);
+    for (Numbers rest = kernel->cycle; rest.count;) {
+        Stage stage = next_stage(kernel->roll, &rest);
+        largest = MAX(largest, stage.cost);
     }
-    return (uint32_t)MAX(1, MIN(MIN(cores, LARGEST_TEAM), largest / SMALLEST_PIECE / 2));
+    return (uint32_t)MAX(1, MIN(MIN(cores, LARGEST_TEAM), largest / SMALLEST_UNASKED));
 }
 
 Crew *crew_open(const State *state, uint32_t threads, Error *error)
 {
     Crew *crew = map_memory(-1, sizeof *crew, error);
-    if (!crew)
-        return NULL;
-    const Roll *roll = state->kernel->roll;
-    crew->state = state, crew->threads = threads, crew->is_crowded = threads > allowed_cores();
-    for (uint32_t first = 0, end; first < roll->stretches.count; first = end) {
-        bool is_shared = cost_to_share(roll, first, &end) >= SMALLEST_PIECE;
-        PUSH(&crew->arena, crew->stages, (Stage){first, end, is_shared});
-    }
+    if (crew)
+        crew->state = state, crew->threads = threads, crew->is_crowded = threads > allowed_cores();
     return crew;
 }
 
 void crew_close(Crew *crew)
 {
-    arena_free(&crew->arena);
     unmap_memory(crew, sizeof *crew);
 }
 
-/* The leader's piece also has all that is not cut. */
-static void run_piece(const Crew *crew, const Stage *stage, uint64_t piece)
+/* The first piece also has all that is not cut. */
+static void run_piece(const Crew *crew, Stage stage, uint64_t piece, uint32_t pieces)
 {
     Banks banks = banks_of(crew->state);
-    for (uint32_t i = stage->first; i < stage->end; i++) {
-        Stretch s = crew->state->kernel->roll->stretches.at[i];
-        if (stage->is_shared && can_be_cut(&s)) {
-            uint32_t first = s.first, blocks = (s.end - s.first + BLOCK - 1) / BLOCK;
-            s.first = first + (uint32_t)(blocks * piece / crew->threads) * BLOCK;
-            s.end = MIN(s.end, first + (uint32_t)(blocks * (piece + 1) / crew->threads) * BLOCK);
+    for (uint32_t i = 0; i < stage.stretches.count; i++) {
+        Stretch s = crew->state->kernel->roll->stretches.at[stage.stretches.at[i]];
+        if (can_be_cut(&s)) {
+            uint32_t first = s.first,
+                     unit = s.end - s.first >= PAGE_WORDS * pieces ? PAGE_WORDS : BLOCK;
+            uint32_t units = (s.end - s.first + unit - 1) / unit;
+            s.first = MIN(s.end, first + (uint32_t)(units * piece / pieces) * unit);
+            s.end = MIN(s.end, first + (uint32_t)(units * (piece + 1) / pieces) * unit);
         } else if (piece) {
             continue;
         }
@@ -99,7 +94,7 @@ static void try_piece(Crew *crew, uint32_t piece, uint64_t call)
         !__atomic_compare_exchange_n(taken, &before, call, false, __ATOMIC_RELAXED,
                                      __ATOMIC_RELAXED))
         return;
-    run_piece(crew, crew->stage, piece);
+    run_piece(crew, crew->stage, piece, crew->threads);
     __atomic_store_n(&crew->pieces[piece].done.value, call, __ATOMIC_RELEASE);
 }
 
@@ -127,17 +122,17 @@ static uint64_t call_helpers(Crew *crew)
     return call;
 }
 
-void crew_cycle(Crew *crew)
+void crew_run(Crew *crew, Numbers stretches)
 {
-    for (const Stage *stage = crew->stages.at; stage < crew->stages.at + crew->stages.count;
-         stage++) {
-        if (!stage->is_shared) {
-            run_piece(crew, stage, 0);
+    while (stretches.count) {
+        Stage stage = next_stage(crew->state->kernel->roll, &stretches);
+        if (stage.cost < SMALLEST_SHARED) {
+            run_piece(crew, stage, 0, 1);
             continue;
         }
         crew->stage = stage;
         uint64_t call = call_helpers(crew);
-        run_piece(crew, stage, 0);
+        run_piece(crew, stage, 0, crew->threads);
         for (uint32_t piece = 1; piece < crew->threads; piece++)
             try_piece(crew, piece, call);
         for (uint32_t piece = 1; piece < crew->threads; piece++)

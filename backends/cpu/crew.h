@@ -6,7 +6,7 @@
 #include "cpu/cpu.h"
 
 /* How many threads pay, of at most `cores`. */
-uint32_t useful_threads(const Roll *roll, uint32_t cores);
+uint32_t useful_threads(const Kernel *kernel, uint32_t cores);
 
 /* NULL on failure. */
 Crew *crew_open(const State *state, uint32_t threads, Error *error);
@@ -15,7 +15,7 @@ void crew_close(Crew *crew);
 void crew_help(Crew *crew);
 
 /* For the leader. */
-void crew_cycle(Crew *crew);
+void crew_run(Crew *crew, Numbers stretches);
 void crew_dismiss(Crew *crew);
 
 #endif

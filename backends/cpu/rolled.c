@@ -17,17 +17,14 @@ void run_stretch(const State *state, Banks banks, Stretch stretch)
                                   kernel->roll->layout.table.at, stretch.first, stretch.end);
 }
 
-static bool run_cycle(const State *state, Banks banks)
+void run_stretches(const State *state, Numbers stretches)
 {
-    const Roll *roll = state->kernel->roll;
-    if (state->partner)
-        return state->kernel->partner->cycle(state->partner, state);
+    Banks banks = banks_of(state);
     if (state->crew)
-        crew_cycle(state->crew);
+        crew_run(state->crew, stretches);
     else
-        for (uint32_t i = 0; i < roll->stretches.count; i++)
-            run_stretch(state, banks, roll->stretches.at[i]);
-    return true;
+        for (uint32_t i = 0; i < stretches.count; i++)
+            run_stretch(state, banks, state->kernel->roll->stretches.at[stretches.at[i]]);
 }
 
 uint64_t step_rolled(const State *state, uint64_t steps)
@@ -44,7 +41,10 @@ uint64_t step_rolled(const State *state, uint64_t steps)
 
     uint64_t done = 0;
     do {
-        if (!run_cycle(state, banks = banks_of(state)))
+        banks = banks_of(state);
+        if (!state->partner)
+            run_stretches(state, state->kernel->cycle);
+        else if (!state->kernel->partner->cycle(state->partner, state))
             return 0;
         slots[roll->parity] ^= 1;
     } while (++done < steps && (layout->alarm == NO_SLOT || !banks.now[places[layout->alarm]]));

@@ -74,12 +74,11 @@ static bool build(Arena *arena, Build *build, Error *error)
     build->earlier_seconds = entry_seconds(arena, hybrid->host.folder);
     build->was_cached = hybrid->host.was_cached && hybrid->device.was_cached;
     build->tool = format(arena, "%s; %s", hybrid->host.tool, hybrid->device.tool);
-    build->is_split = true;
+    build->is_split = true, build->crew = hybrid->host.crew;
     const Roll *roll = hybrid->host.roll;
     uint32_t exchanges = 0;
     for (uint32_t i = 0; i < roll->rounds.count; i++)
-        exchanges += roll->rounds.at[i].up.count || roll->rounds.at[i].on_device.count ||
-                     roll->rounds.at[i].down.count;
+        exchanges += uses_device(&roll->rounds.at[i]);
     PUSH(arena, build->figures, (Figure){"exchanges_per_cycle", exchanges});
     describe_roll(arena, build, roll);
     return true;

@@ -110,13 +110,12 @@ static Word *parcel_word(const Roll *roll, Banks banks, Parcel parcel, uint32_t 
     return (place & IN_NEXT_BANK ? banks.next : banks.now) + (place & ~IN_NEXT_BANK);
 }
 
-static double run_on_host(const State *state, Banks banks, Numbers stretches)
+static double run_on_host(const State *state, Numbers stretches)
 {
     if (!stretches.count)
         return 0;
     double start = now_seconds();
-    for (uint32_t i = 0; i < stretches.count; i++)
-        run_stretch(state, banks, state->kernel->roll->stretches.at[stretches.at[i]]);
+    run_stretches(state, stretches);
     return now_seconds() - start;
 }
 
@@ -141,11 +140,11 @@ static bool run_cycle(void *context, const State *state)
     Banks banks = banks_of(state);
     for (uint32_t index = 0; index < roll->rounds.count && !link->error.status; index++) {
         const Round *round = &roll->rounds.at[index];
-        bool has_device = round->up.count || round->on_device.count || round->down.count;
-        link->host += run_on_host(state, banks, round->before);
+        bool has_device = uses_device(round);
+        link->host += run_on_host(state, round->before);
         if (has_device && !start_device(link, roll, banks, index))
             break;
-        double seconds = run_on_host(state, banks, round->during);
+        double seconds = run_on_host(state, round->during);
         link->host += seconds, link->overlap += has_device ? seconds : 0;
         if (has_device && !await_device(link))
             break;

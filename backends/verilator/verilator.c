@@ -25,11 +25,11 @@ static bool translate(Arena *arena, const Design *design, const char *program, c
                       Strings includes, Error *error)
 {
     Command command = {.folder = files_folder(arena, design)};
-    ADD_WORDS(arena, &command.words, program, "--cc", "-O3", "--x-assign", "0", "--x-initial", "0",
-              "--noassert", "--no-timing", "--relative-includes", "--no-MMD", "-Wno-fatal",
-              "-Wno-lint", "-Wno-BLKANDNBLK", "-Wno-style", "--prefix", "Vmodel", "--top-module",
-              WRAPPER_MODULE, "--exe", "driver.cpp", "-o", path_in(arena, "..", PROGRAM_FILE),
-              "--Mdir", path_in(arena, folder, OBJECTS_FOLDER));
+    ADD_WORDS(arena, &command.words, program, "--cc", "-O3", "--inline-mult", "2000", "--x-assign",
+              "0", "--x-initial", "0", "--noassert", "--no-timing", "--relative-includes",
+              "--no-MMD", "-Wno-fatal", "-Wno-lint", "-Wno-BLKANDNBLK", "-Wno-style", "--prefix",
+              "Vmodel", "--top-module", WRAPPER_MODULE, "--exe", "driver.cpp", "-o",
+              path_in(arena, "..", PROGRAM_FILE), "--Mdir", path_in(arena, folder, OBJECTS_FOLDER));
     Strings codes = split(arena, LATER_CODES, " ");
     for (uint32_t i = 0; i < codes.count; i++)
         PUSH(arena, command.words, format(arena, "-Wfuture-%s", codes.at[i]));

@@ -49,7 +49,10 @@ typedef struct {
     uint32_t span;      /* of an array, with its holes */
     uint32_t lanes;
     uint32_t rows_at, rows; /* of its memories; the second for one member */
-    uint32_t *registers;    /* by register of the mold: its array */
+    /* What its members keep to themselves lies together for each block of them. */
+    uint32_t kept_at, kept_words; /* the second for one block */
+    uint32_t *registers;          /* by register of the mold: its place in that */
+    uint32_t *carried;            /* by node: likewise if other sweeps need it, else NO_SLOT */
 } Kind;
 
 /* Nodes of a mold that run together. */
@@ -91,7 +94,8 @@ typedef struct {
 /* A word, or part of one, that an owner takes from another. */
 static inline bool is_pin(const Node *nodes, Ref ref)
 {
-    return nodes[ref].op == OP_SLICE && nodes[nodes[ref].arg[0]].owner != nodes[ref].owner;
+    const Node *from = nodes[ref].op == OP_SLICE ? &nodes[nodes[ref].arg[0]] : NULL;
+    return from && from->op != OP_CONST && from->owner != nodes[ref].owner;
 }
 
 static inline uint32_t members_of(const Kind *kind)
@@ -114,9 +118,6 @@ void make_stretches(Roller *r);
 void lay_wiring(Roller *r);
 void write_text_of_sweeps(Roller *r);
 void plan_rounds(Roller *r);
-
-/* wiring.c: a new array for a kind, after the banks. */
-uint32_t kept_array(Roller *r, const Kind *kind);
 
 /* inlets.c: sets the text of an inlet that has its places. */
 void choose_reading(Roller *r, const Kind *kind, Inlet *inlet);

@@ -30,7 +30,7 @@ static bool flatten_with_owners(Roller *r, Error *error)
     const Design *design = r->options->design;
     Clocking clocking = design->clocking;
     if (!import_design(design, &r->netlist, error) ||
-        (r->options->is_split && !set_sides(r, error)))
+        (r->options->is_split && r->options->sides.count && !set_sides(r, error)))
         return false;
     choose_repeated(&r->netlist);
     Module *top = r->flat = r->netlist.top;

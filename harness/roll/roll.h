@@ -16,6 +16,9 @@
 
 /* Arrays by instance are padded to this, so that no vector is cut. */
 enum { BLOCK = 16 };
+/* A processor reads ahead to the end of a page, and would take lines from a thread that is writing
+ * them. So long arrays start on a page, and are shared in whole pages. */
+enum { PAGE_WORDS = 1024, LONG_ARRAY = 2 * PAGE_WORDS };
 
 /* Instances that share their code. */
 typedef struct {
@@ -28,7 +31,7 @@ typedef struct {
 typedef struct {
     uint32_t sweep, first, end;
     uint32_t stage; /* Those of one stage may run at once. */
-    uint32_t cost;  /* roughly, in instructions */
+    uint32_t cost;  /* to the host, roughly in instructions */
     bool is_serial; /* Each instance may need the one before. */
 } Stretch;
 
@@ -44,6 +47,11 @@ typedef struct {
     Numbers before, during, on_device; /* stretches */
     Parcel up, down;
 } Round;
+
+static inline bool uses_device(const Round *round)
+{
+    return round->up.count || round->on_device.count || round->down.count;
+}
 
 typedef struct {
     Layout layout;       /* without bits and rows; `first_rows` counts among the words */

@@ -8,7 +8,7 @@
 
 #include <stdlib.h>
 
-enum { MOST_SPAN_PER_MEMBER = 2 };
+enum { MOST_SPAN_PER_MEMBER = 2, STORE_COST = 8 };
 
 typedef struct {
     uint32_t group, level, member;
@@ -142,6 +142,16 @@ static void list_kind(Lister *l, Kind *kind, Numbers sweeps)
             add_entry(l, sweeps.at[i], 0, 0, kind->span);
 }
 
+/* For one vector. What it stores, it has as a rule also loaded. */
+static uint64_t cost_of(const Kind *kind, const Sweep *sweep)
+{
+    uint64_t cost = 0;
+    for (uint32_t i = 0; kind->side == SIDE_HOST && i < sweep->nodes.count; i++)
+        cost +=
+            op_is(kind->mold->graph.nodes.at[sweep->nodes.at[i]].op, IS_EFFECT) ? STORE_COST : 1;
+    return cost;
+}
+
 /* Narrow levels of one sweep, with nothing beside them, join into one stretch. */
 static void number_stages(Lister *l)
 {
@@ -152,9 +162,10 @@ static void number_stages(Lister *l)
         Stretch s = e->stretch,
                 *last = width ? &roll->stretches.at[roll->stretches.count - 1] : NULL;
         const Sweep *sweep = &l->r->sweeps.at[s.sweep];
-        uint32_t lanes = sweep->order_at == NO_SLOT ? l->r->kinds.at[sweep->kind].lanes : 1;
-        s.cost = (uint32_t)MIN(INT32_MAX,
-                               (uint64_t)(sweep->nodes.count + 1) * (s.end - s.first) / lanes);
+        const Kind *kind = &l->r->kinds.at[sweep->kind];
+
+        uint32_t lanes = sweep->order_at == NO_SLOT ? kind->lanes : 1;
+        s.cost = (uint32_t)MIN(INT32_MAX, cost_of(kind, sweep) * (s.end - s.first) / lanes);
         if (width == 1 && s.is_serial && last->is_serial && last->sweep == s.sweep) {
             last->end = s.end, last->cost = MIN(INT32_MAX, last->cost + s.cost);
             continue;

@@ -218,6 +218,8 @@ static void sweep_rest(Ranker *k, uint32_t index)
                    k->loop[first + ref] ? rank_after(k->rank[first + ref]) : k->rank[first + ref]);
         latest[ref] = UINT32_MAX;
     }
+    /* A device need not wait for the host's state to change. */
+    last = k->r->options->is_split && kind->side == SIDE_HOST ? rank_after(last) : last;
     EACH_NODE_BACKWARDS (ref, graph) {
         const Node *node = &graph->nodes.at[ref];
         uint32_t *rank = &k->rank[first + ref];

@@ -9,7 +9,6 @@ enum { MOST_CONDITIONS = 2 };
 typedef struct {
     Roller *r;
     Buffer text;
-    uint32_t **carried; /* by kind and node: the array that takes it to other sweeps, or 0 */
 
     /* Of one sweep. */
     Arena arena;
@@ -23,20 +22,6 @@ typedef struct {
     Buffer calls;         /* of its partitions */
     uint32_t words, bits; /* the most that a variant needs for itself */
 } Writer;
-
-static uint32_t *find_carried(Roller *r, const Kind *kind)
-{
-    const Graph *graph = &kind->mold->graph;
-    uint32_t *carried = NEW(&r->arena, uint32_t, graph->nodes.count);
-    EACH_NODE (ref, graph)
-        for (uint32_t i = 0; i < graph->nodes.at[ref].count; i++) {
-            Ref arg = graph->nodes.at[ref].arg[i];
-            if (kind->sweep_of[arg] != NO_SLOT && kind->sweep_of[arg] != kind->sweep_of[ref] &&
-                !carried[arg])
-                carried[arg] = kept_array(r, kind);
-        }
-    return carried;
-}
 
 static Ref add_input(Writer *w, const char *text, uint32_t only_place)
 {
@@ -57,7 +42,7 @@ static Ref value_of(Writer *w, Ref ref)
     if (w->mapped_in[ref] == w->index + 1)
         return w->map[ref];
     const Node *node = &w->kind->mold->graph.nodes.at[ref];
-    uint32_t sweep = w->kind->sweep_of[ref], carried = w->carried[w->kind - w->r->kinds.at][ref];
+    uint32_t sweep = w->kind->sweep_of[ref], carried = w->kind->carried[ref];
     Ref value = NONE;
     if (node->op == OP_INPUT) {
         value = add_input(w, w->kind->inlets.at[node->imm].text,
@@ -73,7 +58,7 @@ static Ref value_of(Writer *w, Ref ref)
         for (uint32_t i = 0; i < node->count; i++)
             value_of(w, node->arg[i]);
         value = build(&w->b, renamed(&w->b, node, w->map));
-        if (carried)
+        if (carried != NO_SLOT)
             add_output(w, node->width == 1 ? "b_keep" : "w_keep", carried, value);
     }
     w->mapped_in[ref] = w->index + 1;
@@ -140,10 +125,10 @@ static void write_sweep(Writer *w, const Sweep *sweep)
                                      : "SCALARS");
     write_variants(w, module, members_of(kind) > 1 ? MOST_CONDITIONS : 0);
     append(&w->text,
-           "\n#if COMPILES(%u)\n#define PARTITIONS_%u(DO)%s\nSWEEP(%u, %u, %u, %u, %u, "
+           "\n#if COMPILES(%u)\n#define PARTITIONS_%u(DO)%s\nSWEEP(%u, %u, %u, %u, %u, %u, %u, "
            "%s)\n#endif\n#endif\n",
-           w->index, w->index, buffer_text(&w->calls), w->index, w->words, w->bits, kind->rows_at,
-           kind->rows,
+           w->index, w->index, buffer_text(&w->calls), w->index, w->words, w->bits, kind->kept_at,
+           kind->kept_words, kind->rows_at, kind->rows,
            sweep->order_at == NO_SLOT ? "i" : format(&w->arena, "wires[%u + i]", sweep->order_at));
     if (kind->side == SIDE_HOST)
         roll->host_operations[is_vector] += roll->layout.operations - before;
@@ -153,12 +138,10 @@ static void write_sweep(Writer *w, const Sweep *sweep)
 void write_text_of_sweeps(Roller *r)
 {
     Writer w = {.r = r, .text.arena = &r->arena};
-    w.carried = NEW(&r->arena, uint32_t *, r->kinds.count);
+
     uint32_t most = 0;
-    for (uint32_t i = 0; i < r->kinds.count; i++) {
-        w.carried[i] = find_carried(r, &r->kinds.at[i]);
+    for (uint32_t i = 0; i < r->kinds.count; i++)
         most = MAX(most, r->kinds.at[i].mold->graph.nodes.count);
-    }
     w.map = NEW(&r->arena, Ref, most), w.mapped_in = NEW(&r->arena, uint32_t, most);
     for (w.index = 0; w.index < r->sweeps.count; w.index++)
         write_sweep(&w, &r->sweeps.at[w.index]);

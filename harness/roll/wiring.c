@@ -1,8 +1,6 @@
 /* Lays out the state, and finds the place from which each member reads each inlet. */
 #include "roll/kinds.h"
 
-enum { ALIASED_WORDS = 256 };
-
 typedef struct {
     Roller *r;
     Layout *layout;
@@ -12,17 +10,16 @@ typedef struct {
     Starts in_both_banks;
 } Wirer;
 
-/* Arrays that lie a power of two apart would contend for the same sets of the cache. */
-static uint32_t take_words(uint64_t *end, uint64_t count, bool is_aligned)
+static uint32_t take_words(uint64_t *end, uint64_t count, uint32_t alignment)
 {
-    uint64_t start = is_aligned ? (*end + BLOCK - 1) / BLOCK * BLOCK : *end;
-    *end = start + count + (count && count % ALIASED_WORDS == 0 ? BLOCK : 0);
+    uint64_t start = (*end + alignment - 1) / alignment * alignment;
+    *end = start + count;
     return (uint32_t)start;
 }
 
-uint32_t kept_array(Roller *r, const Kind *kind)
+static uint32_t alignment_for(uint64_t count)
 {
-    return take_words(&r->words, kind->span, kind->span > 1);
+    return count >= LONG_ARRAY ? PAGE_WORDS : count >= BLOCK ? BLOCK : 1;
 }
 
 static uint32_t place_of(Wirer *w, Tap tap)
@@ -34,7 +31,7 @@ static uint32_t place_of(Wirer *w, Tap tap)
     const char *key = format(&w->r->arena, "%x", tap.word);
     uint32_t place;
     if (!map_get(&w->constants, key, &place)) {
-        map_put(&w->r->arena, &w->constants, key, place = take_words(&w->bank, 1, false));
+        map_put(&w->r->arena, &w->constants, key, place = take_words(&w->bank, 1, 1));
         PUSH(&w->r->arena, w->in_both_banks, (Start){place, tap.word});
     }
     return place;
@@ -61,10 +58,11 @@ static void start_with(Wirer *w, uint32_t index, Word value)
         PUSH(w->r->roll_arena, w->layout->word_starts, (Start){index, value});
 }
 
-static void start_array(Wirer *w, const Kind *kind, uint32_t at, Word value)
+/* `at` is that of the first member, and the blocks lie `stride` apart. */
+static void start_all(Wirer *w, const Kind *kind, uint32_t at, uint32_t stride, Word value)
 {
     for (uint32_t m = 0; value && m < members_of(kind); m++)
-        start_with(w, at + kind->position[m], value);
+        start_with(w, at + kind->position[m] / BLOCK * stride + kind->position[m] % BLOCK, value);
 }
 
 static uint32_t row_place(const Kind *kind, uint32_t member, uint32_t row)
@@ -83,7 +81,8 @@ static void place_memories(Wirer *w, uint32_t index)
     for (uint32_t i = 0; i < count; i++)
         if (memories[i].handle)
             first_row[memories[i].handle] = kind->rows, kind->rows += memories[i].depth;
-    kind->rows_at = take_words(&r->words, (uint64_t)kind->rows * kind->span, kind->rows);
+    kind->rows_at =
+        take_words(&r->words, (uint64_t)kind->rows * kind->span, kind->rows ? BLOCK : 1);
     for (const Memory *memory = memories; memory < memories + count; memory++)
         for (uint32_t m = 0; memory->handle && memory->init && m < members_of(kind); m++)
             for (uint32_t row = 0; row < memory->depth; row++)
@@ -97,22 +96,48 @@ static void place_memories(Wirer *w, uint32_t index)
         }
 }
 
+static uint32_t take_kept(Kind *kind)
+{
+    uint32_t place = kind->kept_words;
+    kind->kept_words += MIN(BLOCK, kind->span);
+    return place;
+}
+
+static void place_kept(Roller *r, Kind *kind)
+{
+    const Graph *graph = &kind->mold->graph;
+    kind->registers = NEW(&r->arena, uint32_t, kind->mold->registers.count);
+    kind->carried = NEW(&r->arena, uint32_t, graph->nodes.count);
+    EACH_NODE (ref, graph) {
+        const Node *node = &graph->nodes.at[ref];
+        kind->carried[ref] = NO_SLOT;
+        if (node->op == OP_NEXT)
+            kind->registers[node->imm] = take_kept(kind);
+        for (const Ref *arg = node->arg; node->count && arg < node->arg + node->count; arg++)
+            if (kind->sweep_of[*arg] != NO_SLOT && kind->sweep_of[*arg] != kind->sweep_of[ref] &&
+                kind->carried[*arg] == NO_SLOT)
+                kind->carried[*arg] = take_kept(kind);
+    }
+    uint64_t words = (uint64_t)kind->kept_words * ((kind->span + BLOCK - 1) / BLOCK);
+    kind->kept_at = take_words(&r->words, words, alignment_for(words));
+}
+
 static void place_state(Wirer *w, uint32_t index)
 {
     Kind *kind = &w->r->kinds.at[index];
     const Module *mold = kind->mold;
-    kind->registers = NEW(&w->r->arena, uint32_t, mold->registers.count);
+    place_kept(w->r, kind);
     EACH_NODE (ref, &mold->graph) {
         const Node *node = &mold->graph.nodes.at[ref];
         if (node->op == OP_NEXT)
-            start_array(w, kind, kind->registers[node->imm] = kept_array(w->r, kind),
-                        mold->registers.at[node->imm].init[0]);
+            start_all(w, kind, kind->kept_at + kind->registers[node->imm], kind->kept_words,
+                      mold->registers.at[node->imm].init[0]);
         if (node->op == OP_INPUT)
             choose_reading(w->r, kind, &kind->inlets.at[node->imm]);
     }
-    for (uint32_t i = 0; i < kind->outlets.count; i++)
-        start_array(w, kind, w->r->roll->first_bank + kind->outlets.at[i].at,
-                    kind->outlets.at[i].init);
+    for (const Outlet *o = kind->outlets.at;
+         kind->outlets.count && o < kind->outlets.at + kind->outlets.count; o++)
+        start_all(w, kind, w->r->roll->first_bank + o->at, BLOCK, o->init);
     place_memories(w, index);
 }
 
@@ -122,10 +147,10 @@ static void fill_bank(Wirer *w)
 {
     Roller *r = w->r;
     w->bank = BLOCK;
-    w->first_input = take_words(&w->bank, w->layout->first_output, false);
+    w->first_input = take_words(&w->bank, w->layout->first_output, 1);
     for (Kind *kind = r->kinds.at; kind < r->kinds.at + r->kinds.count; kind++)
         for (uint32_t i = 0; i < kind->outlets.count; i++)
-            kind->outlets.at[i].at = take_words(&w->bank, kind->span, kind->span > 1);
+            kind->outlets.at[i].at = take_words(&w->bank, kind->span, alignment_for(kind->span));
     for (Kind *kind = r->kinds.at; kind < r->kinds.at + r->kinds.count; kind++)
         EACH_NODE (ref, &kind->mold->graph)
             if (kind->mold->graph.nodes.at[ref].op == OP_INPUT)
@@ -133,7 +158,8 @@ static void fill_bank(Wirer *w)
     for (uint32_t slot = 0; slot < w->layout->words; slot++)
         PUSH(r->roll_arena, r->roll->places,
              r->slots[slot].kind == TAP_ANY ? 0 : place_of(w, r->slots[slot]));
-    take_words(&w->bank, BLOCK, true);
+    take_words(&w->bank, BLOCK, BLOCK);
+    take_words(&w->bank, 0, alignment_for(w->bank));
     r->roll->bank_words = (uint32_t)w->bank;
 }
 
@@ -143,8 +169,8 @@ void lay_wiring(Roller *r)
     Wirer w = {.r = r, .layout = &roll->layout};
     fill_bank(&w);
     r->words = roll->layout.words;
-    roll->parity = take_words(&r->words, 1, false);
-    roll->first_bank = take_words(&r->words, 2 * w.bank, true);
+    roll->parity = take_words(&r->words, 1, 1);
+    roll->first_bank = take_words(&r->words, 2 * w.bank, alignment_for(w.bank));
     for (uint32_t i = 0; i < 2 * w.in_both_banks.count; i++)
         start_with(&w,
                    roll->first_bank + i % 2 * roll->bank_words + w.in_both_banks.at[i / 2].index,

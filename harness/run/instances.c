@@ -22,7 +22,8 @@ bool wants_rolling(const Case *c)
     const Settings *settings = c->settings;
     if (settings->instances != INSTANCES_AUTO)
         return settings->instances == INSTANCES_LANES;
-    return settings->batch.value <= 1 &&
+    bool tunes_flat_code = settings->batch.value || !settings->skips || !settings->is_weighted;
+    return !tunes_flat_code &&
            (c->job.count <= FEW_STIMULI ? is_mostly_repeated(c)
                                         : repeats(&c->design, FEWEST_FOR_MANY, SHARE_FOR_MANY));
 }

@@ -10,12 +10,13 @@
 
 /* Runs the partitions of a sweep for one vector of members. */
 #define CALL_PARTITION(n, at)                                                                      \
-    partition##n(now, next, kept, wires, member, words, bits, rows, wires + (at));
-#define VISIT(n, WORDS_USED, BITS_USED, ROWS_START, ROWS_EACH, MEMBER)                             \
+    partition##n(now, next, own, wires, member, words, bits, rows, wires + (at));
+#define VISIT(n, WORDS_USED, BITS_USED, KEPT_START, KEPT_EACH, ROWS_START, ROWS_EACH, MEMBER)      \
     {                                                                                              \
         const size_t member = (MEMBER);                                                            \
         word words[(WORDS_USED) + 1];                                                              \
         bit bits[(BITS_USED) + 1];                                                                 \
+        GLOBAL uint32_t *own = kept + (KEPT_START) + member / 16 * (KEPT_EACH) + member % 16;      \
         GLOBAL word *rows = (GLOBAL word *)(kept + (ROWS_START) + member * (ROWS_EACH));           \
         PARTITIONS_##n(CALL_PARTITION)                                                             \
     }
@@ -34,8 +35,8 @@ typedef word loose_word;
 #define w_wired(base, at) w_gather_table(now + (base), b_const(1), w_fixed(at))
 #define w_give(at, x) (OWN_WORD(now, at) = (x))
 #define w_next(at, x) (OWN_WORD(next, at) = (x))
-#define w_kept(at) OWN_WORD(kept, at)
-#define w_keep(at, x) (OWN_WORD(kept, at) = (x))
+#define w_kept(at) (*(GLOBAL word *)(kept + (at)))
+#define w_keep(at, x) (w_kept(at) = (x))
 #define b_kept(at) w_test(w_kept(at), w_kept(at))
 #define b_keep(at, x) w_keep(at, w_mux(x, w_splat(1), w_splat(0)))
 

@@ -30,12 +30,12 @@
 #define EACH_OF_CALL(i)                                                                            \
     for (uint32_t i = range[CALL_FIRST] + ITEM % items; i < range[CALL_END]; i += items)
 
-#define SWEEP(n, a, b, c, d, e)                                                                    \
+#define SWEEP(n, a, b, c, d, e, f, g)                                                              \
     KERNEL void task##n(BUFFERS_WITH(constants))                                                   \
     {                                                                                              \
         ENTER_CALL;                                                                                \
         if (kept[WORDS] < inputs[CONTROL_CYCLES])                                                  \
-            EACH_OF_CALL(i) VISIT(n, a, b, c, d, e)                                                \
+            EACH_OF_CALL(i) VISIT(n, a, b, c, d, e, f, g)                                          \
     }
 
 #if IS_SPLIT
