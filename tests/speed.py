@@ -168,7 +168,7 @@ def one_stimulus():
     sides = [("--backend", "verilator"), (), ("--skip", "no")]
     for design, cycles in LONG.items():
         peer, ours, plain = take_turns(
-            (design, "--cycles", cycles, "--threads", 1), sides, 3 * ROUNDS
+            (design, "--cycles", cycles, "--threads=1", "--instances=flat"), sides, 3 * ROUNDS
         )
         times = (f"{1e9 * statistics.median(side) / cycles:.0f}" for side in (peer, ours))
         row(
