@@ -199,7 +199,7 @@ if not (BUILD / "tests/cyclebench-tsan").exists():
 cc = h.write("tsan-cc", '#!/bin/sh\nexec cc -fsanitize=thread "$@"\n', executable=True)
 deal = h.write("deal", DEALS % "$1 % '\"$2\"'", executable=True)
 env = {**os.environ, "CYCLEBENCH_CC": str(cc), "CYCLEBENCH_PARTITIONER": str(deal)}
-ROLLED = ("conv2d", "--set=CHANNELS=16", "--set=FILTERS=32", "--arch=scalar", "--cycles=200")
+ROLLED = (*h.ROOT.glob("designs/gemm/*.v"), "--reset=rst", "--arch=scalar", "--cycles=200")
 for threads, options in ((2, (*work[:3], "--batch=1")), (5, (*work, "--batch=1")), (3, ROLLED)):
     # Its shadow memory does not fit with the widest randomisation of addresses.
     words = ["setarch", "-R", BUILD / "tests/cyclebench-tsan", "run", *options, "--json", "-"]

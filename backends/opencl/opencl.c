@@ -236,8 +236,10 @@ static bool build(Arena *arena, Build *build, Error *error)
                     number_of(d->id, CL_DEVICE_MAX_MEM_ALLOC_SIZE), 0});
         if (!build_for(arena, build, d, error))
             return false;
+        if (!i)
+            describe_program(arena, build, &d->program);
     }
-    describe_program(arena, build, scheduler->units.at->program);
+
     if (build->roll)
         build->device.arch = SCALAR_ARCH;
     build->code_file = BINARY_FILE, build->tool = build->device.driver;

@@ -67,7 +67,7 @@ static bool build(Arena *arena, const Arguments *arguments, Error *error)
         !choose_backend(arena, &settings, &backend, &devices, error) ||
         !check_options(arena, &settings, error))
         return false;
-    /* What is built is for batches, unless the user says that there is one stimulus. */
+    /* The device is that for batches, unless the user says that there is one stimulus. */
     Case c;
     Build built = {0};
     bool ok = open_case(arena, &settings, &c, error) &&

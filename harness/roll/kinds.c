@@ -270,7 +270,7 @@ void find_kinds(Roller *r)
     find_shapes(&w);
 
     const Numbers *own = nodes_by_owner(&w);
-    LIST(Candidate) candidates = {0};
+    Candidate *candidates = NEW(&w.arena, Candidate, flat->owners.count);
     Map by_facts = {0};
     for (uint32_t owner = 1, index; owner < flat->owners.count; owner++) {
         if (!own[owner].count)
@@ -280,21 +280,21 @@ void find_kinds(Roller *r)
         key_bytes(&key, w.facts.at, w.facts.count * sizeof(uint32_t));
         const char *facts = key_hex(&w.arena, key);
         if (!map_get(&by_facts, facts, &index)) {
-            map_put(&w.arena, &by_facts, facts, index = candidates.count);
-            PUSH(&w.arena, candidates, (Candidate){.pattern = w.pattern});
+            map_put(&w.arena, &by_facts, facts, index = by_facts.count);
+            candidates[index].pattern = w.pattern;
         }
-        PUSH(&w.arena, candidates.at[index].members,
+        PUSH(&w.arena, candidates[index].members,
              (Member){flat->owners.at[owner].path, owner, w.refs.at});
     }
 
     bool *is_in_kind = NEW(&w.arena, bool, flat->owners.count);
     PUSH(&r->arena, r->kinds, (Kind){0});
-    for (uint32_t i = 0; i < candidates.count; i++) {
-        if (!is_worth_keeping(r, candidates.at[i]))
+    for (uint32_t i = 0; i < by_facts.count; i++) {
+        if (!is_worth_keeping(r, candidates[i]))
             continue;
-        add_kind(&w, candidates.at[i]);
-        for (uint32_t m = 0; m < candidates.at[i].members.count; m++)
-            is_in_kind[candidates.at[i].members.at[m].owner] = true;
+        add_kind(&w, candidates[i]);
+        for (uint32_t m = 0; m < candidates[i].members.count; m++)
+            is_in_kind[candidates[i].members.at[m].owner] = true;
     }
     gather_rest(&w, is_in_kind);
     arena_free(&w.arena);
