@@ -45,14 +45,14 @@ def counts(*args):
 # `back` the other way; `seen` goes round in a ring of registers.
 RING = h.write(
     "ring.v",
-    """module unit(input clk, rst, input [4:0] id, input [7:0] a, input [39:0] before_, input carry_in,
-            back_in, output reg [39:0] seen = 5, output carry, back);
+    """module unit(input clk, rst, input [4:0] id, input [7:0] a, input [39:0] prior,
+            input carry_in, back_in, output reg [39:0] seen = 5, output carry, back);
   reg [7:0] words [0:7];
   initial words[3] = 9;
   wire [7:0] word = words[a[2:0] ^ id[2:0]];
   assign carry = carry_in ^ seen[0] ^ a[0], back = back_in ^ carry & word[0];
   always @(posedge clk) begin
-    seen <= rst ? id : {before_[38:0], back} + word * id;
+    seen <= rst ? id : {prior[38:0], back} + word * id;
     if (carry && a[1]) words[seen[2:0]] <= seen[15:8];
     if (a == id) $display("%m: %h", seen);
   end

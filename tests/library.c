@@ -30,10 +30,11 @@ static void check(bool condition, const char *name)
     failures += !condition;
 }
 
-static cyclebench *open_design(void)
+static cyclebench *open_design(const char *instances)
 {
     cyclebench *s;
-    if (cyclebench_open(&s, (const char *[]){path, "--stimuli", "19", "--reset", "rst:1", NULL}))
+    if (cyclebench_open(&s, (const char *[]){path, "--stimuli", "19", "--reset", "rst:1",
+                                             "--instances", instances, NULL}))
         printf("# %s\n", cyclebench_error(s));
     return s;
 }
@@ -80,19 +81,19 @@ static void test_lanes(cyclebench *s)
 
 static void test_errors(void)
 {
-    cyclebench *s = open_design();
+    cyclebench *s = open_design("auto");
     cyclebench_port(s, "sun");
     check_error(s, "did you mean 'sum'");
-    s = open_design();
+    s = open_design("auto");
     cyclebench_poke(s, cyclebench_port(s, "a"), 0, 256);
     check_error(s, "too wide");
-    s = open_design();
+    s = open_design("auto");
     cyclebench_poke(s, cyclebench_port(s, "sum"), 0, 0);
     check_error(s, "is an output");
-    s = open_design();
+    s = open_design("auto");
     cyclebench_peek(s, cyclebench_port(s, "v"), 0);
     check_error(s, "has 70 bits");
-    s = open_design();
+    s = open_design("auto");
     cyclebench_peek(s, 0, LANES);
     check_error(s, "no lane 19");
     check(cyclebench_open(&s, (const char *[]){"countr", NULL}) == 2, "open gives the exit status");
@@ -104,7 +105,8 @@ int main(void)
     int fd = mkstemps(path, 2);
     if (write(fd, DESIGN, strlen(DESIGN)) < 0 || close(fd) != 0)
         return 1;
-    test_lanes(open_design());
+    test_lanes(open_design("flat"));
+    test_lanes(open_design("lanes"));
     test_errors();
     remove(path);
     printf("1..%d\n", tests);

@@ -3,7 +3,6 @@
  *
  * State lies in tiles of TILE lanes. Within a tile each slot is an array by lane, so neighbouring
  * work-items touch neighbouring memory. A work-item has LANES lanes. */
-#define BUFFERS BUFFERS_WITH(table)
 
 /* Leaves the kernel unless the work-item has a stimulus. */
 #define ENTER                                                                                      \

@@ -3,7 +3,7 @@
 #define COMPILES(n) 1
 
 /* Every kernel's arguments. Only the tasks of a rolled design need the last. */
-#define BUFFERS_WITH(table)                                                                        \
+#define BUFFERS                                                                                    \
     GLOBAL uint8_t *state, GLOBAL const uint32_t *table, GLOBAL const uint32_t *inputs,            \
         GLOBAL uint32_t *reports, uint32_t call
 

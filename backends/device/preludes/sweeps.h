@@ -20,37 +20,37 @@
 #define NEXT (FIRST_BANK + (1 - PARITY) * BANK_WORDS)
 
 #define ENTER_CALL                                                                                 \
-    GLOBAL const uint32_t *range = constants + CALLS_AT + call * CALL_WORDS;                       \
+    GLOBAL const uint32_t *range = table + CALLS_AT + call * CALL_WORDS;                           \
     const uint32_t items = range[CALL_ITEMS], lane = ITEM / items;                                 \
     if (lane >= inputs[CONTROL_LANES])                                                             \
         return;                                                                                    \
     GLOBAL uint32_t *kept = (GLOBAL uint32_t *)(state + (size_t)lane * TILE_BYTES), *words = kept; \
     GLOBAL uint32_t *now = kept + NOW, *next = kept + NEXT;                                        \
-    GLOBAL const uint32_t *wires = constants
-#define EACH_OF_CALL(i)                                                                            \
+    GLOBAL const uint32_t *wires = table
+#define EACH_OF_CALL                                                                               \
     for (uint32_t i = range[CALL_FIRST] + ITEM % items; i < range[CALL_END]; i += items)
 
 #define SWEEP(n, a, b, c, d, e, f, g)                                                              \
-    KERNEL void task##n(BUFFERS_WITH(constants))                                                   \
+    KERNEL void task##n(BUFFERS)                                                                   \
     {                                                                                              \
         ENTER_CALL;                                                                                \
         if (kept[WORDS] < inputs[CONTROL_CYCLES])                                                  \
-            EACH_OF_CALL(i) VISIT(n, a, b, c, d, e, f, g)                                          \
+            EACH_OF_CALL VISIT(n, a, b, c, d, e, f, g)                                             \
     }
 
 #if IS_SPLIT
 /* These move a parcel, whose places are in the table. */
 #define PARCEL_WORD(i) (wires[i] >> 31 ? next : now)[wires[i] & ~(1U << 31)]
 
-KERNEL void take(BUFFERS_WITH(constants))
+KERNEL void take(BUFFERS)
 {
     ENTER_CALL;
-    EACH_OF_CALL(i) PARCEL_WORD(i) = inputs[CONTROL_WORDS + i - range[CALL_FIRST]];
+    EACH_OF_CALL PARCEL_WORD(i) = inputs[CONTROL_WORDS + i - range[CALL_FIRST]];
 }
 
-KERNEL void give(BUFFERS_WITH(constants))
+KERNEL void give(BUFFERS)
 {
     ENTER_CALL;
-    EACH_OF_CALL(i) reports[i - range[CALL_FIRST]] = PARCEL_WORD(i);
+    EACH_OF_CALL reports[i - range[CALL_FIRST]] = PARCEL_WORD(i);
 }
 #endif
