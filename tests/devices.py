@@ -41,7 +41,7 @@ def results(*options, **keys):
     said = [
         line
         for line in result.stderr.splitlines()
-        if not line.startswith(("backend", "device", "placement", "   ", "build", "run"))
+        if not line.startswith(("backend", "device", "placed", "build", "run"))
     ]
     return result.returncode, result.stdout, said
 

@@ -32,7 +32,7 @@ static void print_summary(Arena *arena, FILE *file, const Build *build, const Me
                   format(arena, "%s; %s", build->device.description, build->mode));
     for (uint32_t i = 0; build->is_split && i < build->roll->families.count; i++) {
         const Family *family = &build->roll->families.at[i];
-        ADD_WORDS(arena, &cells, i ? "" : "placement",
+        ADD_WORDS(arena, &cells, "placed",
                   format(arena, "%u x %s, on the %s", family->instances, family->name,
                          family->is_on_device ? "device" : "host"));
     }
