@@ -61,6 +61,14 @@ static bool check_line(Arena *arena, const LimitWatch *w, const char *line, Wher
                      "modules are nested more than %d deep", DEEPEST_HIERARCHY);
 }
 
+/* Once a design is elaborated, slang would only do that again, and lose the hierarchy. */
+static void note_progress(LimitWatch *w, const char *line)
+{
+    enum { LATER_SECONDS = 300 };
+    if (w->deadline > 0 && strstr(line, ". Executing PROC pass"))
+        w->deadline += LATER_SECONDS;
+}
+
 bool watch_limits(void *watch, Error *error)
 {
     LimitWatch *w = watch;
@@ -79,6 +87,7 @@ bool watch_limits(void *watch, Error *error)
     for (ssize_t length;
          ok && (length = getline(&line, &room, log)) > 0 && line[length - 1] == '\n';) {
         line[length - 1] = '\0';
+        note_progress(w, line);
         ok = check_line(&arena, w, line, &where, error);
         if (!after(line, "  attribute "))
             w->position = ftell(log);
