@@ -28,10 +28,12 @@ static void list_needs(Arena *arena, Program *p)
 void list_calls(Arena *arena, Program *p)
 {
     const Roll *roll = p->roll;
-    p->layout = roll->layout, p->calls.count = 0;
+    p->layout = roll->layout;
+    /* The host's own stretches keep their numbers. They are never launched, so any kernel will do.
+     */
     for (const Stretch *s = roll->stretches.at; s < roll->stretches.at + roll->stretches.count; s++)
-        add_call(arena, p, roll->rounds.count ? NULL : format(arena, "task%u", s->sweep), s->first,
-                 s->end, s->is_serial);
+        add_call(arena, p, roll->rounds.count ? "take" : format(arena, "task%u", s->sweep),
+                 s->first, s->end, s->is_serial);
     for (const Round *round = roll->rounds.at; round < roll->rounds.at + roll->rounds.count;
          round++) {
         for (uint32_t i = 0; i < round->on_device.count; i++)
@@ -40,9 +42,6 @@ void list_calls(Arena *arena, Program *p)
         add_call(arena, p, "take", round->up.first, round->up.first + round->up.count, false);
         add_call(arena, p, "give", round->down.first, round->down.first + round->down.count, false);
     }
-    /* The host's own stretches keep their numbers, and are never launched. */
-    for (uint32_t i = 0; i < p->calls.count; i++)
-        p->calls.at[i].kernel = p->calls.at[i].kernel ? p->calls.at[i].kernel : "take";
     p->layout.partitions = p->calls.count;
     if (!roll->rounds.count)
         list_needs(arena, p);

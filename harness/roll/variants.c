@@ -35,15 +35,8 @@ static Ref assume(Builder *b, Ref old, Node node, void *context)
     const Assumption *a = context;
     if (old == a->condition)
         return number(b, 1, a->value != (node.op == OP_TESTN));
-    if (node.op == OP_MUX && match(b, node.arg[MUX_SELECT], OP_CONST))
-        return node.arg[is_zero(b, node.arg[MUX_SELECT]) ? MUX_ELSE : MUX_THEN];
     const Node *own = node.op == OP_NEXT ? match(b, node.arg[NEXT_VALUE], OP_REG) : NULL;
     return own && own->imm == node.imm ? NONE : build(b, node);
-}
-
-static Ref keep_needed(Builder *b, Ref old, Node node, void *context)
-{
-    return ((const bool *)context)[old] ? build(b, node) : NONE;
 }
 
 /* Other sweeps may read the state, so every effect stays. */
@@ -60,7 +53,7 @@ Module variant_of(const Module *module, Ref condition, bool is_set)
         for (uint32_t i = 0; is_needed[ref] && i < node->count; i++)
             is_needed[node->arg[i]] = true;
     }
-    rewrite(&variant, NULL, keep_needed, is_needed);
+    keep_only(&variant, is_needed);
     arena_free(&arena);
     return variant;
 }

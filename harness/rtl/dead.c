@@ -54,9 +54,14 @@ bool *find_live(Arena *arena, const Module *module, Op also)
     return marks.live;
 }
 
+void keep_only(Module *module, bool *is_kept)
+{
+    rewrite(module, NULL, keep_live, is_kept);
+}
+
 void remove_dead(Module *module)
 {
     Arena arena = {0};
-    rewrite(module, NULL, keep_live, find_live(&arena, module, OP_KEEP));
+    keep_only(module, find_live(&arena, module, OP_KEEP));
     arena_free(&arena);
 }

@@ -20,7 +20,6 @@ typedef struct {
 
 typedef struct {
     Arena arena;
-    Netlist *netlist;
     Facts *facts; /* by module */
     Map by_address;
 } Counter;
@@ -73,7 +72,7 @@ static uint32_t *count_children(Counter *c, const Module *m, Facts *facts, uint3
 double choose_repeated(Netlist *netlist)
 {
     uint32_t count = netlist->modules.count;
-    Counter c = {.netlist = netlist};
+    Counter c = {0};
     c.facts = NEW(&c.arena, Facts, count);
     uint32_t *tally = NEW(&c.arena, uint32_t, count), **copies = NEW(&c.arena, uint32_t *, count);
     Map by_shape = {0};

@@ -40,6 +40,9 @@ void prune_muxes(Module *module);
 void join_memories(Module *module);
 void merge_writes(Module *module);
 
+/* dead.c: drops the nodes that are not marked, which none that is may use. */
+void keep_only(Module *module, bool *is_kept);
+
 /* lower.c: to bits and words. */
 bool lower_module(Module *module, Error *error);
 /* words.c, select.c: for a lowered module. */
