@@ -15,6 +15,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 
 find_package(Threads REQUIRED)
+find_package(BZip2 REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET yajl yaml-0.1 libxxhash sqlite3 hwloc gsl)
 
@@ -38,7 +39,7 @@ endif()
 
 # Text that the program writes out and compiles at run time.
 file(GLOB EMBEDDED RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS
-  harness/*/*.in harness/rtl/stimulus.h harness/rtl/waveform.h harness/rtl/notice.h
+  harness/*/*.in harness/base/mix.h harness/rtl/stimulus.h harness/rtl/waveform.h harness/rtl/notice.h
   harness/run/job.h harness/run/lane.h
   backends/*/*.in backends/*/preludes/* backends/fpga/rtl/* backends/fpga/pins.h
   backends/device/exchange.h backends/peer/attach.h backends/icarus/driver.c)
@@ -51,12 +52,12 @@ add_custom_command(
   VERBATIM)
 
 file(GLOB LIBRARY_SOURCES CONFIGURE_DEPENDS
-  harness/base/*.c harness/rtl/*.c harness/roll/*.c harness/run/*.c harness/record/*.c
-  backends/*.c backends/*/*.c)
+  harness/base/*.c harness/rtl/*.c harness/roll/*.c harness/network/*.c harness/run/*.c
+  harness/record/*.c backends/*.c backends/*/*.c)
 list(FILTER LIBRARY_SOURCES EXCLUDE REGEX "/driver\\.c$")
 add_library(harness STATIC ${LIBRARY_SOURCES} embedded.c)
 target_include_directories(harness PUBLIC harness PRIVATE backends)
-target_link_libraries(harness PUBLIC PkgConfig::LIBRARIES Threads::Threads ${CMAKE_DL_LIBS} m)
+target_link_libraries(harness PUBLIC PkgConfig::LIBRARIES BZip2::BZip2 Threads::Threads ${CMAKE_DL_LIBS} m)
 
 file(GLOB PROGRAM_SOURCES CONFIGURE_DEPENDS harness/cli/*.c)
 add_library(commands OBJECT ${PROGRAM_SOURCES})

@@ -17,9 +17,10 @@ typedef struct {
 bool write_driver_headers(Arena *arena, const char *folder, Error *error)
 {
     static const char *const HEADERS[][2] = {
-        {"harness/rtl/stimulus.h", "rtl/stimulus.h"}, {"harness/rtl/waveform.h", "rtl/waveform.h"},
-        {"harness/rtl/notice.h", "rtl/notice.h"},     {"harness/run/job.h", "run/job.h"},
-        {"harness/run/lane.h", "run/lane.h"},         {"backends/peer/attach.h", "peer/attach.h"}};
+        {"harness/base/mix.h", "base/mix.h"},         {"harness/rtl/stimulus.h", "rtl/stimulus.h"},
+        {"harness/rtl/waveform.h", "rtl/waveform.h"}, {"harness/rtl/notice.h", "rtl/notice.h"},
+        {"harness/run/job.h", "run/job.h"},           {"harness/run/lane.h", "run/lane.h"},
+        {"backends/peer/attach.h", "peer/attach.h"}};
     for (size_t i = 0; i < COUNT_OF(HEADERS); i++)
         if (!make_folders(arena, path_folder(arena, path_in(arena, folder, HEADERS[i][1])),
                           error) ||

@@ -55,6 +55,13 @@ void *arena_alloc(Arena *arena, size_t count, size_t size)
     return arena->next - bytes;
 }
 
+void *arena_alloc_aligned(Arena *arena, size_t count, size_t size)
+{
+    enum { ALIGNMENT = 128 };
+    char *bytes = arena_alloc(arena, count + (ALIGNMENT + size - 1) / size, size);
+    return bytes + -(uintptr_t)bytes % ALIGNMENT;
+}
+
 void *arena_copy(Arena *arena, const void *data, size_t count, size_t size)
 {
     void *copy = arena_alloc(arena, count, size);

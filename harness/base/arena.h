@@ -8,6 +8,8 @@
 #include <stdint.h>
 
 #define PRINTF_LIKE(fmt, first) __attribute__((format(printf, fmt, first)))
+/* For a function that is to be compiled anew for its constant arguments. */
+#define SPECIALIZED static inline __attribute__((always_inline))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
@@ -25,6 +27,9 @@ void *arena_alloc(Arena *arena, size_t count, size_t size) __attribute__((return
 void *arena_copy(Arena *arena, const void *data, size_t count, size_t size);
 void arena_free(Arena *arena);
 #define NEW(arena, Type, count) ((Type *)arena_alloc(arena, count, sizeof(Type)))
+/* At the start of a pair of cache lines. */
+void *arena_alloc_aligned(Arena *arena, size_t count, size_t size) __attribute__((returns_nonnull));
+#define NEW_ALIGNED(arena, Type, count) ((Type *)arena_alloc_aligned(arena, count, sizeof(Type)))
 
 char *format(Arena *arena, const char *fmt, ...) PRINTF_LIKE(2, 3);
 char *vformat(Arena *arena, const char *fmt, va_list args) PRINTF_LIKE(2, 0);

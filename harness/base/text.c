@@ -72,6 +72,15 @@ bool is_plain(const char *text, const char *extra)
     return *text != '\0';
 }
 
+bool parse_flag(const char *text, bool *flag)
+{
+    static const char *const WORDS[] = {"no", "yes", "false", "true", "off", "on", "0", "1"};
+    for (size_t i = 0; i < COUNT_OF(WORDS); i++)
+        if (strcasecmp(WORDS[i], text) == 0)
+            return *flag = i % 2, true;
+    return false;
+}
+
 char *trim(Arena *arena, const char *start, size_t length)
 {
     while (length && isspace((unsigned char)*start))

@@ -21,6 +21,8 @@ const char *after(const char *text, const char *prefix);
 bool ends_with(const char *text, const char *suffix);
 /* Whether `text` is not empty and holds only letters, digits and characters of `extra`. */
 bool is_plain(const char *text, const char *extra);
+/* Takes yes, true, on, 1 and their opposites, in any letter case. */
+bool parse_flag(const char *text, bool *flag);
 char *trim(Arena *arena, const char *start, size_t length);
 /* The non-empty runs between any of the `separators`. */
 Strings split(Arena *arena, const char *text, const char *separators);

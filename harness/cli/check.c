@@ -113,12 +113,16 @@ static void check_device(Checker *k, const Backend *backend, Device device, bool
         !compare_with(k->arena, &k->baseline, &build, &found, &error)) {
         report_trouble(k, label, &error, false);
     } else {
-        printf("%s %u - %s agrees with %s in every cycle\n", found.differing ? "not ok" : "ok",
-               ++k->tests, label, k->baseline.build->backend->name);
-        if (found.differing) {
+        bool is_near =
+            found.note &&
+            (!found.differing || !equal(build.semantics.name, k->baseline.build->semantics.name));
+        printf("%s %u - %s agrees with %s %s\n", found.differing ? "not ok" : "ok", ++k->tests,
+               label, k->baseline.build->backend->name, is_near ? "as a model" : "in every cycle");
+        if (found.note)
+            printf("# %s\n", join(k->arena, split(k->arena, found.note, "\n"), "\n# "));
+        else if (found.differing)
             explain(k, &build, &found);
-            k->status = STATUS_MISMATCH;
-        }
+        k->status = found.differing ? STATUS_MISMATCH : k->status;
         add_row(k, &build, &found.measurement, !found.differing);
         k->compared++;
     }
@@ -159,7 +163,8 @@ static bool check_backend(Checker *k, const Backend *backend, Error *error)
 {
     const Settings *settings = k->c->settings;
     bool is_named = find_string(settings->backends, backend->name) < settings->backends.count;
-    if (settings->backends.count ? !is_named : backend == k->baseline.build->backend)
+    if (backend->kind != settings->kind ||
+        (settings->backends.count ? !is_named : backend == k->baseline.build->backend))
         return true;
     Devices devices;
     if (!devices_of(k->arena, settings, backend, &devices, error)) {
@@ -192,10 +197,10 @@ static bool check_case(Checker *k, const Build *baseline, Error *error)
 {
     Arena *arena = k->arena;
     const Case *c = k->c;
-    printf("# %s, %s: %s of %s\n", join(arena, split(arena, c->name, "\n"), " "),
-           join(arena, split(arena, c->settings->workload_name, "\n"), " "),
-           plural(arena, c->job.count, "stimulus", "stimuli"),
-           plural(arena, c->job.cycles, "cycle", "cycles"));
+    printf("# %s\n",
+           join(arena,
+                split(arena, format(arena, "%s, %s", c->name, workload_text(arena, c)), "\n"),
+                " "));
     fflush(stdout);
     Log log = {.arena = arena};
     if (!run_baseline(baseline, &log, &k->baseline, error))
@@ -222,10 +227,11 @@ static bool check(Arena *arena, const Arguments *arguments, Error *error)
     if (!gather_settings(arena, arguments->design, arguments->flags, &settings, error))
         return false;
     for (uint32_t i = 0; i < settings.backends.count; i++)
-        if (!find_backend(arena, settings.backends.at[i], error))
+        if (!find_backend(arena, settings.kind, settings.backends.at[i], error))
             return false;
-    const Backend *against =
-        settings.against ? find_backend(arena, settings.against, error) : REFERENCE_BACKEND;
+    const Backend *against = settings.against
+                                 ? find_backend(arena, settings.kind, settings.against, error)
+                                 : REFERENCE_BACKENDS[settings.kind];
     Devices devices;
     if (!against || !devices_of(arena, &settings, against, &devices, error))
         return false;

@@ -22,6 +22,8 @@ extern const Subcommand RUN_COMMAND, CHECK_COMMAND, BUILD_COMMAND, TUNE_COMMAND,
 /* common.c */
 /* As "cpu (avx2)". */
 const char *build_label(Arena *arena, const Backend *backend, Device device);
+/* As "random: 2 stimuli of 100 cycles". */
+const char *workload_text(Arena *arena, const Case *c);
 const char *failure_count(Arena *arena, const Measurement *m);
 
 #endif

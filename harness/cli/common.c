@@ -14,6 +14,15 @@ const char *build_label(Arena *arena, const Backend *backend, Device device)
                   is_first ? "" : device.name, device.arch, device.is_emulated ? ", emulated" : "");
 }
 
+const char *workload_text(Arena *arena, const Case *c)
+{
+    if (c->workload_facts)
+        return json_text(c->workload_facts, "name");
+    return format(arena, "%s: %s of %s%s", c->settings->workload_name,
+                  plural(arena, c->job.count, "stimulus", "stimuli"), can_stop(c) ? "up to " : "",
+                  plural(arena, c->job.cycles, "cycle", "cycles"));
+}
+
 const char *failure_count(Arena *arena, const Measurement *m)
 {
     return format(arena, "%s in %s", plural(arena, m->failures, "failure", "failures"),

@@ -9,16 +9,14 @@
 
 #include <inttypes.h>
 
-enum { EVERY_CYCLE, LAST_CYCLE, RECORD, WAVES, TEXT, FILE_COUNT };
+enum { EVERY_CYCLE, LAST_CYCLE, RECORD, WAVES, TEXT, LINKS, FILE_COUNT };
 
 static void print_summary(Arena *arena, FILE *file, const Build *build, const Measurement *m)
 {
     const Case *c = build->c;
     Strings cells = {0};
-    ADD_WORDS(arena, &cells, "design", c->name, "workload",
-              format(arena, "%s: %s of %s%s", c->settings->workload_name,
-                     plural(arena, m->count, "stimulus", "stimuli"), can_stop(c) ? "up to " : "",
-                     plural(arena, c->job.cycles, "cycle", "cycles")));
+    ADD_WORDS(arena, &cells, "design", c->name, "workload", workload_text(arena, c));
+    add_strings(arena, &cells, build->findings->rows);
     if (can_stop(c))
         ADD_WORDS(arena, &cells, "finished",
                   format(arena, "%" PRIu64 " of %s; %s in all", m->stopped,
@@ -42,8 +40,9 @@ static void print_summary(Arena *arena, FILE *file, const Build *build, const Me
               format(arena, "%.3f s%s", c->frontend_seconds + build->seconds,
                      c->design.was_cached && build->was_cached ? " (cached)" : ""));
     ADD_WORDS(arena, &cells, "run",
-              format(arena, "%.3f s, %s stimulus-cycles/s (%s)", m->seconds,
-                     rate_text(arena, stimulus_cycles_per_second(m)), basis_of_build(build)));
+              format(arena, "%.3f s, %s %scycles/s (%s)", m->seconds,
+                     rate_text(arena, stimulus_cycles_per_second(m)),
+                     c->settings->kind == KIND_RTL ? "stimulus-" : "", basis_of_build(build)));
     ADD_WORDS(arena, &cells, "digest", digest_text(arena, m->digest));
     print_table(file, "", "ll", cells);
 }
@@ -55,7 +54,8 @@ static bool open_files(Arena *arena, const Settings *settings, Output *files, Er
                            [LAST_CYCLE] = settings->final,
                            [RECORD] = settings->json,
                            [WAVES] = settings->vcd,
-                           [TEXT] = settings->log};
+                           [TEXT] = settings->log,
+                           [LINKS] = settings->links};
     for (size_t i = 0; i < FILE_COUNT; i++) {
         for (size_t j = 0; paths[i] && j < i; j++)
             if (paths[j] && equal(paths[i], paths[j]) && !equal(paths[i], "/dev/null"))
@@ -78,7 +78,9 @@ static bool run_build(Arena *arena, const Build *build, Error *error)
         summary = files[i].stream == stdout ? stderr : summary;
     Log log = {arena, files[TEXT].stream ? files[TEXT].stream : summary, {0}};
     m.log = &log;
-    if (ok)
+    build->findings->events = files[EVERY_CYCLE].stream,
+    build->findings->links = files[LINKS].stream;
+    if (ok && build->c->settings->kind == KIND_RTL)
         write_outputs_of(arena, &m, &writer);
     ok = ok && measure(build, &m, error) &&
          (!files[WAVES].stream || write_vcd(arena, build->c, files[WAVES].stream, error));

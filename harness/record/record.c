@@ -39,10 +39,25 @@ static void put_bindings(Arena *arena, Json *parent, const char *key, Bindings b
                  bindings.at[i].value);
 }
 
+static void put_all(Arena *arena, Json *map, const Json *facts)
+{
+    for (uint32_t i = 0; i < facts->items.count; i++)
+        PUSH(arena, map->items, facts->items.at[i]);
+}
+
 static void put_design(Arena *arena, Json *map, const Case *c)
 {
     json_put_text(arena, map, "name", c->name);
-    json_put_text(arena, map, "kind", "rtl");
+    json_put_text(arena, map, "kind", KIND_NAMES[c->settings->kind]);
+    if (c->design_facts) {
+        Bindings typed = {0};
+        for (uint32_t i = 0; i < c->settings->keys.count; i++)
+            if (!c->settings->keys.at[i].where.file)
+                PUSH(arena, typed, c->settings->keys.at[i]);
+        put_bindings(arena, map, "parameters", typed);
+        put_all(arena, map, c->design_facts);
+        return;
+    }
     json_put_text(arena, map, "top", c->design.top);
     Json *clocks = json_put(arena, map, "clocks", JSON_LIST, NULL);
     for (uint32_t i = 0; i < c->design.clocking.clocks.count; i++) {
@@ -61,6 +76,10 @@ static void put_design(Arena *arena, Json *map, const Case *c)
 static void put_workload(Arena *arena, Json *map, const Case *c)
 {
     const Settings *settings = c->settings;
+    if (c->workload_facts) {
+        put_all(arena, map, c->workload_facts);
+        return;
+    }
     json_put_text(arena, map, "name", settings->workload_name);
     json_put_count(arena, map, "seed", settings->seed.value);
     json_put_count(arena, map, "first", c->job.first);
@@ -124,6 +143,9 @@ static void put_backend(Arena *arena, Json *map, const Build *build, const Measu
                   build->backend->has_devices ? build->device.description : NULL);
     json_put_text(arena, map, "driver", build->device.driver);
     json_put_text(arena, map, "mode", build->mode);
+    json_put_text(arena, map, "model", build->semantics.name);
+    if (build->semantics.name && !build->semantics.is_repeatable)
+        json_put(arena, map, "repeatable", JSON_FLAG, "false");
     if (build->roll)
         put_families(arena, json_put(arena, map, "placement", JSON_LIST, NULL), build);
     if (build->weights)
@@ -152,13 +174,26 @@ Json *machine_record(Arena *arena)
     return map;
 }
 
+/* Counts keep all their digits. */
+static void put_figures(Arena *arena, Json *map, Figures figures)
+{
+    for (const Figure *f = figures.at; f && f < figures.at + figures.count; f++) {
+        if (f->value >= 0 && f->value < 1e18 && f->value == floor(f->value))
+            json_put_count(arena, map, f->name, (uint64_t)f->value);
+        else
+            json_put_real(arena, map, f->name, f->value);
+    }
+}
+
 static void put_metrics(Arena *arena, Json *map, const Build *build, const Measurement *m)
 {
     const Case *c = build->c;
     json_put_real(arena, map, "frontend_seconds", c->frontend_seconds);
     json_put_real(arena, map, "compile_seconds", build->seconds);
     json_put_real(arena, map, "cold_frontend_seconds",
-                  build->backend->is_peer ? NAN : entry_seconds(arena, c->design.entry));
+                  build->backend->is_peer ? NAN
+                  : c->design.entry       ? entry_seconds(arena, c->design.entry)
+                                          : c->frontend_seconds);
     json_put_real(arena, map, "cold_compile_seconds",
                   build->folder ? build->earlier_seconds + entry_seconds(arena, build->folder)
                                 : build->seconds);
@@ -170,8 +205,8 @@ static void put_metrics(Arena *arena, Json *map, const Build *build, const Measu
                   stimulus_cycles_per_second(m) / (double)m->count);
     json_put_count(arena, map, "finished_stimuli", m->stopped);
     json_put_count(arena, map, "failed_stimuli", m->failed);
-    for (uint32_t i = 0; i < build->figures.count; i++)
-        json_put_real(arena, map, build->figures.at[i].name, build->figures.at[i].value);
+    put_figures(arena, map, build->figures);
+    put_figures(arena, map, build->findings->figures);
 }
 
 /* What the run took of this machine, which says nothing of an estimated one. */
@@ -232,6 +267,9 @@ Json *make_record(Arena *arena, const Build *build, const Measurement *m)
     put_metrics(arena, metrics, build, m);
     if (!build->device.is_estimated)
         put_usage(arena, metrics, build, m);
+    if (build->findings->details->items.count)
+        put_all(arena, json_put(arena, record, "findings", JSON_MAP, NULL),
+                build->findings->details);
     return record;
 }
 

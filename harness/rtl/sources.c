@@ -56,24 +56,13 @@ bool add_include_folder(Arena *arena, Sources *sources, const char *path, Where 
     return add_path(arena, &sources->include_folders, path_real(arena, path), where, error);
 }
 
-static void bind(Arena *arena, Bindings *bindings, Binding binding)
-{
-    for (uint32_t i = 0; i < bindings->count; i++) {
-        if (equal(bindings->at[i].name, binding.name)) {
-            bindings->at[i] = binding;
-            return;
-        }
-    }
-    PUSH(arena, *bindings, binding);
-}
-
 bool add_define(Arena *arena, Sources *sources, Binding define, Error *error)
 {
     if (!is_identifier(define.name))
         return bad_input(error, define.where, "'%s' cannot be the name of a macro", define.name);
     if (define.value && (strpbrk(define.value, "\n\r") || ends_with(define.value, "\\")))
         return bad_input(error, define.where, "the macro %s must fit on one line", define.name);
-    bind(arena, &sources->defines, define);
+    put_binding(arena, &sources->defines, define);
     return true;
 }
 
@@ -123,7 +112,7 @@ bool add_parameter(Arena *arena, Sources *sources, Binding parameter, Error *err
                          "the value of %s is not a number; for a string, write it in double quotes",
                          parameter.name);
     parameter.value = literal;
-    bind(arena, &sources->parameters, parameter);
+    put_binding(arena, &sources->parameters, parameter);
     return true;
 }
 

@@ -3,13 +3,8 @@
 #ifndef RTL_SOURCES_H
 #define RTL_SOURCES_H
 
+#include "base/binding.h"
 #include "rtl/clocks.h"
-
-typedef struct {
-    const char *name, *value;
-    Where where;
-} Binding;
-typedef LIST(Binding) Bindings;
 
 typedef struct {
     Strings files, include_folders; /* absolute */

@@ -1,10 +1,10 @@
 /* The random stream and the digest, as docs/semantics.md defines them. Both use only 32-bit adds,
  * xors and rotates, which are cheap in vectors and in logic; testbench.c builds them as logic.
- * Peers compile this header too, so it stands alone and is valid C++. */
+ * Peers compile this header too, so it needs only others like it and is valid C++. */
 #ifndef RTL_STIMULUS_H
 #define RTL_STIMULUS_H
 
-#include <stdint.h>
+#include "base/mix.h"
 
 typedef struct {
     uint32_t a, b;
@@ -16,15 +16,6 @@ enum { DIGEST_ROTATE_A = 24, DIGEST_ROTATE_B = 3 };
 static inline uint32_t rotate_left(uint32_t x, unsigned distance)
 {
     return x << distance | x >> (32 - distance);
-}
-
-/* SplitMix64's step: a bijection that spreads each bit over all the others. */
-static inline uint64_t mix64(uint64_t x)
-{
-    x += 0x9e3779b97f4a7c15U;
-    x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9U;
-    x = (x ^ x >> 27) * 0x94d049bb133111ebU;
-    return x ^ x >> 31;
 }
 
 /* Names the stream of one word of one input. */

@@ -3,6 +3,9 @@
 #include "run/agree.h"
 
 #include "base/file.h"
+#include "base/lines.h"
+
+#include <math.h>
 
 static bool keep_outcomes(void *context, Job *job, Error *error)
 {
@@ -110,6 +113,60 @@ static bool replay(Arena *arena, const Build *baseline, const Build *build, Comp
     return ok;
 }
 
+static void compare_models(Arena *arena, const Findings *got, const Findings *expected,
+                           Comparison *result)
+{
+    result->differing = 1, result->note = "the two have no figure in common";
+    for (uint32_t i = 0; i < expected->yardsticks.count; i++) {
+        Figure yardstick = expected->yardsticks.at[i];
+        double own = find_figure(got, yardstick.name),
+               other = find_figure(expected, yardstick.name);
+        if (isnan(own) || isnan(other))
+            continue;
+        result->differing = fabs(own - other) > yardstick.value * other;
+        result->note = format(arena, "%s is %.5g against %.5g, and may differ by %g%%",
+                              yardstick.name, own, other, 100 * yardstick.value);
+        return;
+    }
+}
+
+/* Runs it again, into a table of its events. */
+static bool read_events(Arena *arena, const Build *build, Lines *lines, Error *error)
+{
+    Measurement m = whole_case(build->c);
+    int32_t file;
+    FILE *events = build->findings->events = open_packed(&file, error);
+    bool ok = events && close_packed(events, measure(build, &m, error), error) &&
+              lines_open(arena, lines, format(arena, "/proc/self/fd/%d", file), error);
+    build->findings->events = NULL;
+    if (file >= 0)
+        close(file);
+    return ok;
+}
+
+static bool find_event(Arena *arena, const Build *baseline, const Build *build, Comparison *result,
+                       Error *error)
+{
+    Lines got = {0}, expected = {0};
+    bool ok =
+        read_events(arena, build, &got, error) && read_events(arena, baseline, &expected, error);
+    const char *header = NULL;
+    result->note = "the digests differ, although all events were equal on a second run";
+    while (ok) {
+        bool has_own = lines_next(&got, error), has_other = lines_next(&expected, error);
+        const char *own = has_own ? buffer_text(&got.line) : "",
+                   *other = has_other ? buffer_text(&expected.line) : "";
+        header = header ? header : format(arena, "%s", own);
+        if (!equal(own, other))
+            result->note = format(arena, "the first difference, as %s\n  %s: %s\n  %s: %s", header,
+                                  build->backend->name, own, baseline->backend->name, other);
+        if (!has_own || !equal(own, other))
+            break;
+    }
+    lines_close(&got), lines_close(&expected);
+    return ok;
+}
+
 bool compare_with(Arena *arena, const Baseline *baseline, const Build *build, Comparison *result,
                   Error *error)
 {
@@ -119,8 +176,14 @@ bool compare_with(Arena *arena, const Baseline *baseline, const Build *build, Co
     result->measurement.watch = compare_outcomes, result->measurement.context = &tally;
     bool ok = measure(build, &result->measurement, error);
     result->measurement.context = NULL;
+    if (ok && build->semantics.name &&
+        (!build->semantics.is_repeatable ||
+         !equal(build->semantics.name, baseline->build->semantics.name)))
+        return compare_models(arena, build->findings, baseline->build->findings, result), true;
     if (!ok || !result->differing)
         return ok;
+    if (build->semantics.name)
+        return find_event(arena, baseline->build, build, result, error);
     result->replay_first = result->stimulus;
     ok = replay(arena, baseline->build, build, result, error);
 

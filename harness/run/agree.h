@@ -17,6 +17,8 @@ void release_baseline(Baseline *baseline);
 
 typedef struct {
     Measurement measurement;
+    const char
+        *note; /* unless the design is RTL: how near another model is, or where one differs */
     uint64_t differing; /* stimuli; the rest is set only if there are any */
     uint64_t stimulus, cycle;
     Outcome outcome, expected_outcome;

@@ -166,9 +166,6 @@ static bool parse_option(Parser *p, Token token)
 
 static bool parse_operand(Parser *p, Token token)
 {
-    if (has_extension(token.text, "cfg"))
-        return bad_input(p->error, ((Where){token.text, 0}),
-                         "network designs are not supported yet");
     if (p->depth || !names_design(p->arena, token.text))
         return add_setting(p, find_option("sources"), token.text, token.where);
     if (p->arguments->design)

@@ -5,15 +5,23 @@
 #include "run/progress.h"
 #include "run/weights.h"
 
-const Backend *find_backend(Arena *arena, const char *name, Error *error)
+const Backend *find_backend(Arena *arena, DesignKind kind, const char *name, Error *error)
 {
     Strings names = {0}, reserved = split(arena, RESERVED_BACKENDS, " ");
+    bool is_known = false;
     for (const Backend *const *backend = BACKENDS; *backend; backend++) {
-        if (equal((*backend)->name, name))
+        bool fits = kind == KINDS || kind == (*backend)->kind,
+             is_it = !name || equal((*backend)->name, name);
+        if (fits && is_it)
             return *backend;
-        PUSH(arena, names, (*backend)->name);
+        is_known |= is_it;
+        if (fits)
+            add_once(arena, &names, (*backend)->name);
     }
-    if (find_string(reserved, name) < reserved.count)
+    if (is_known)
+        unavailable(error, "the %s backend does not run %s; those are for %s", name,
+                    KIND_PLURALS[kind], join(arena, names, ", "));
+    else if (find_string(reserved, name) < reserved.count)
         unavailable(error, "this version has no %s backend; it has %s", name,
                     join(arena, names, ", "));
     else
@@ -82,8 +90,8 @@ bool choose_backend(Arena *arena, const Settings *settings, const Backend **back
 {
     if (settings->backends.count > 1)
         return bad_input(error, NOWHERE, "--backend: only `check` takes several");
-    *backend = settings->backends.count ? find_backend(arena, settings->backends.at[0], error)
-                                        : BACKENDS[0];
+    *backend = find_backend(arena, settings->kind,
+                            settings->backends.count ? settings->backends.at[0] : NULL, error);
     return *backend &&
            find_devices(arena, *backend, settings->device, settings->arch, devices, error);
 }
@@ -122,7 +130,9 @@ bool build_weighted(Arena *arena, const Case *c, const Backend *backend, Device 
                      .device = device,
                      .weights = weights,
                      .is_rolled = wants_rolling(c) && !device.is_estimated,
+                     .findings = NEW(arena, Findings, 1),
                      .was_cached = true};
+    build->findings->arena = arena;
     Progress *progress = progress_start(format(arena, "building for %s", backend->name), 0);
     double start = now_seconds();
     bool ok =

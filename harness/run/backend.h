@@ -5,6 +5,7 @@
 #include "base/process.h"
 #include "roll/roll.h"
 #include "run/case.h"
+#include "run/findings.h"
 #include "run/lane.h"
 
 /* The `arch` of a backend that offers no choice. */
@@ -27,12 +28,6 @@ typedef LIST(Device) Devices;
 
 typedef struct Backend Backend;
 
-/* A metric of one backend's own. */
-typedef struct {
-    const char *name;
-    double value;
-} Figure;
-
 /* A case built for a device. */
 typedef struct {
     const Backend *backend;
@@ -42,6 +37,7 @@ typedef struct {
     bool is_rolled;         /* Its instances are to be lanes. */
     bool is_split;          /* Besides, a host and a device share it. */
     double seconds;
+    Findings *findings; /* of its last run */
 
     /* Filled in by the backend. */
     const char *folder;       /* its generated code and binaries, if it has any */
@@ -51,7 +47,8 @@ typedef struct {
     const char *tool;         /* the version of what compiled them */
     const char *mode;         /* how it runs, if it has a choice */
     const char *notes;        /* for `build` to print */
-    LIST(Figure) figures;
+    Figures figures;
+    Semantics semantics;
     LIST(Terms)
     team;          /* optional: what a step holds for each of the threads that share a stimulus */
     uint32_t crew; /* optional: the threads that share the instances of a stimulus */
@@ -72,7 +69,8 @@ typedef struct {
 } Stepper;
 
 struct Backend {
-    const char *name;
+    const char *name; /* Those of different kinds may share it. */
+    DesignKind kind;
     /* Lists the devices, the fastest for many stimuli first. Fails if a tool is missing. Must be
      * quick: every run starts with it. */
     bool (*probe)(Arena *arena, Devices *devices, Error *error);
@@ -101,11 +99,12 @@ bool run_threads(Job *job, uint32_t threads, Work *work, void *context, Error *e
 
 /* From the registry. The list ends with NULL and starts with the default. */
 extern const Backend *const BACKENDS[];
-extern const Backend *const REFERENCE_BACKEND;
+extern const Backend *const REFERENCE_BACKENDS[KINDS];
 /* Names that the command line reserves for backends that this version lacks. */
 extern const char RESERVED_BACKENDS[];
 
-const Backend *find_backend(Arena *arena, const char *name, Error *error);
+/* The default for a NULL `name`. KINDS is any kind. */
+const Backend *find_backend(Arena *arena, DesignKind kind, const char *name, Error *error);
 /* The backend's devices that fit --device and --arch, either of which may be NULL. */
 bool find_devices(Arena *arena, const Backend *backend, const char *device, const char *arch,
                   Devices *found, Error *error);

@@ -5,6 +5,7 @@
 #include "base/process.h"
 #include "rtl/notice.h"
 #include "rtl/pipeline.h"
+#include "run/loads.h"
 
 #include <inttypes.h>
 
@@ -190,6 +191,14 @@ bool open_case(Arena *arena, const Settings *settings, Case *c, Error *error)
                 .threads =
                     settings->threads.value ? (uint32_t)settings->threads.value : allowed_cores()};
     double start = now_seconds();
+    if (settings->kind != KIND_RTL) {
+        c->name = settings->design_name;
+        c->design_facts = json_put(arena, NULL, NULL, JSON_MAP, NULL);
+        c->workload_facts = json_put(arena, NULL, NULL, JSON_MAP, NULL);
+        bool ok = open_network_case(arena, c, error);
+        c->frontend_seconds = now_seconds() - start;
+        return ok;
+    }
     if (!open_design(arena, &settings->sources, &c->design, error))
         return false;
     c->frontend_seconds = now_seconds() - start;

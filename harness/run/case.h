@@ -2,6 +2,7 @@
 #ifndef RUN_CASE_H
 #define RUN_CASE_H
 
+#include "base/document.h"
 #include "rtl/design.h"
 #include "rtl/testbench.h"
 #include "run/job.h"
@@ -12,8 +13,10 @@
 typedef struct {
     const Settings *settings;
     const char *name;
-    Design design;
     double frontend_seconds;
+    Design design;                       /* zeroed unless it is RTL */
+    const struct Scenario *scenario;     /* of a network */
+    Json *design_facts, *workload_facts; /* of any but RTL: for the record */
 
     /* The whole run as one job, without its arrays. */
     Job job;

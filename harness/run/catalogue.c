@@ -4,6 +4,7 @@
 
 #include "base/file.h"
 #include "base/host.h"
+#include "network/trace.h"
 
 #include <string.h>
 
@@ -51,8 +52,8 @@ Strings catalogue_names(Arena *arena, Shelf shelf)
 
 bool names_design(Arena *arena, const char *word)
 {
-    return is_yaml(word) || is_folder(word) || is_shipped(arena, SHELF_DESIGNS, word) ||
-           (is_plain(word, "_-") && !is_file(word));
+    return is_yaml(word) || is_folder(word) || dialect_of(arena, word) ||
+           is_shipped(arena, SHELF_DESIGNS, word) || (is_plain(word, "_-") && !is_file(word));
 }
 
 static bool expect_text(const Yaml *node, const char *key, Error *error)
@@ -118,6 +119,8 @@ static bool read_key(Arena *arena, const Yaml *node, Shelf shelf, Entry *entry, 
     }
     if (shelf == SHELF_WORKLOADS && equal(node->key, "workload"))
         return bad_input(error, node->where, "a workload cannot name another");
+    if (equal(node->key, KIND_NAMES[KIND_NETWORK]))
+        entry->kind = KIND_NETWORK;
     Setting setting = {option, NULL, path_folder(arena, node->where.file), node->where,
                        shelf == SHELF_DESIGNS ? LAYER_DESIGN : LAYER_WORKLOAD};
     return read_uses(arena, node, setting, &entry->settings, error);
@@ -145,6 +148,21 @@ bool read_entry(Arena *arena, Shelf shelf, const char *name, const char *folder,
                 Entry *entry, Error *error)
 {
     *entry = (Entry){.description = ""};
+    const char *path = path_in(arena, folder, name);
+    if (!is_shipped(arena, shelf, name) &&
+        (shelf == SHELF_DESIGNS ? dialect_of(arena, path) != DIALECT_OWN : is_trace_file(path))) {
+        entry->kind = KIND_NETWORK, entry->name = stem(arena, path);
+        if (shelf == SHELF_DESIGNS)
+            entry->foreign_file = path;
+        else
+            PUSH(arena, entry->settings,
+                 (Setting){find_option("network"),
+                           format(arena, "trace=%s", path),
+                           NULL,
+                           {path, 0},
+                           LAYER_WORKLOAD});
+        return true;
+    }
     Yaml root;
     if (!read_shelved(arena, shelf, name, folder, where, &root, &entry->name, error))
         return false;
@@ -162,6 +180,16 @@ static const Setting *chosen_workload(SettingList list, const Setting *otherwise
     return otherwise;
 }
 
+static bool apply_to_kind(Arena *arena, Settings *settings, SettingList list, Error *error)
+{
+    for (const Setting *s = list.at; s && s < list.at + list.count; s++)
+        if (!applies_to(s->option, settings->kind))
+            return bad_input(error, s->where, "%s%s does not apply to %s",
+                             s->where.file ? "" : "--", s->option->name,
+                             KIND_PLURALS[settings->kind]);
+    return apply_settings(arena, settings, list, error);
+}
+
 bool gather_settings(Arena *arena, const char *design, SettingList flags, Settings *settings,
                      Error *error)
 {
@@ -175,16 +203,23 @@ bool gather_settings(Arena *arena, const char *design, SettingList flags, Settin
         return false;
     if (own.package.name && !(settings->package_folder = fetch_package(arena, &own.package, error)))
         return false;
-    if (!apply_settings(arena, settings, own.settings, error) ||
-        !apply_settings(arena, settings, workload.settings, error) ||
-        !apply_settings(arena, settings, flags, error))
+    settings->kind = own.kind, settings->foreign_file = own.foreign_file,
+    settings->has_workload = choice;
+    if (choice && workload.kind && workload.kind != own.kind)
+        return bad_input(error, choice->where, "the workload '%s' is for %s%s", workload.name,
+                         KIND_PLURALS[workload.kind],
+                         is_trace_file(choice->value) ? "; a table of inputs goes to --vectors"
+                                                      : "");
+    if (!apply_to_kind(arena, settings, own.settings, error) ||
+        !apply_to_kind(arena, settings, workload.settings, error) ||
+        !apply_to_kind(arena, settings, flags, error))
         return false;
     settings->design_name = own.name;
     if (choice)
         settings->workload_name = workload.name;
     else if (settings->vectors)
         settings->workload_name = "vectors";
-    if (settings->sources.files.count)
+    if (settings->sources.files.count || own.kind != KIND_RTL)
         return true;
     return design ? bad_input(error, ((Where){design, 0}), "the design has no `sources`")
                   : bad_input(error, NOWHERE,

@@ -10,6 +10,8 @@ typedef enum { SHELF_DESIGNS, SHELF_WORKLOADS, SHELF_SUITES } Shelf;
 
 typedef struct {
     const char *name, *description;
+    DesignKind kind;
+    const char *foreign_file;
     Package package; /* no name if there is none */
     SettingList settings;
 } Entry;
@@ -20,7 +22,7 @@ bool read_shelved(Arena *arena, Shelf shelf, const char *name, const char *folde
                   Yaml *root, const char **title, Error *error);
 /* Adds the uses of an option that a key's value stands for. */
 bool read_uses(Arena *arena, const Yaml *node, Setting setting, SettingList *list, Error *error);
-/* Of a design or a workload. */
+/* Of a design or a workload, which may also be another simulator's file or a trace. */
 bool read_entry(Arena *arena, Shelf shelf, const char *name, const char *folder, Where where,
                 Entry *entry, Error *error);
 /* Whether a word on the command line stands for an entry and not for a source file. */

@@ -56,7 +56,7 @@ typedef struct {
     double host,
         overlap; /* making inputs and reading outputs, and that while the device had work */
     double device_joules, device_share; /* as its driver says */
-    double projected;                   /* what an estimated device would have taken */
+    double projected; /* what an estimated device would have taken, or a peer says it took */
     /* Of a device that is logic: its clocks, those in which the design advanced, and bytes both
      * ways. */
     uint64_t clocks, active_clocks, moved_bytes;

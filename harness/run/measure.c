@@ -59,9 +59,10 @@ static bool run_job(const Build *build, Measurement *m, Job *job, int file, Prog
     meters_start(&meters, POWERCAP);
     double start = now_seconds();
     bool ok = build->backend->run(build, job, file, m->threads, error);
-    if (ok && build->backend->is_peer)
+    if (ok && build->backend->is_peer && job->claimed)
         start = (double)job->first_claim.tv_sec + 1e-9 * (double)job->first_claim.tv_nsec;
-    m->seconds += build->device.is_estimated ? job->busy.projected : now_seconds() - start;
+    m->seconds += build->device.is_estimated || job->busy.projected ? job->busy.projected
+                                                                    : now_seconds() - start;
     meters_stop(&meters, &m->usage);
     add_usage(m, job);
     progress_follow(progress, NULL);
@@ -102,6 +103,9 @@ bool measure(const Build *build, Measurement *m, Error *error)
                        .log = m->log,
                        .watch = m->watch,
                        .context = m->context};
+    Findings *found = build->findings;
+    *found = (Findings){found->arena, found->events, found->links,
+                        .details = json_put(found->arena, NULL, NULL, JSON_MAP, NULL)};
     reset_peak_memory();
     m->threads = (uint32_t)MIN(build->backend->has_one_thread ? 1 : c->threads,
                                (m->count + build->device.lanes - 1) / build->device.lanes);

@@ -8,6 +8,9 @@
 
 #include <string.h>
 
+const char *const KIND_NAMES[KINDS] = {"rtl", "network"}, *const KIND_PLURALS[KINDS] = {
+                                                              "RTL designs", "networks"};
+
 static void *field_of(Settings *settings, const Setting *setting)
 {
     return (char *)settings + setting->option->field;
@@ -95,14 +98,6 @@ static bool set_include(Arena *arena, Settings *settings, const Setting *setting
     return path && add_include_folder(arena, &settings->sources, path, setting->where, error);
 }
 
-/* NAME=VALUE, or NAME with an empty value. */
-static Binding as_binding(Arena *arena, const char *text, Where where)
-{
-    const char *mark = strchrnul(text, '='), *value = mark + (*mark == '=');
-    return (Binding){trim(arena, text, (size_t)(mark - text)), trim(arena, value, strlen(value)),
-                     where};
-}
-
 static bool set_define(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
     return add_define(arena, &settings->sources, as_binding(arena, setting->value, setting->where),
@@ -115,10 +110,17 @@ static bool set_undefine(Arena *arena, Settings *settings, const Setting *settin
                       error);
 }
 
+/* A pattern replaces a trace that was named before it. */
 static bool set_parameter(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
-    return add_parameter(arena, &settings->sources,
-                         as_binding(arena, setting->value, setting->where), error);
+    Binding binding = as_binding(arena, setting->value, setting->where),
+            *trace = find_binding(settings->keys, "trace");
+    if (settings->kind == KIND_RTL)
+        return add_parameter(arena, &settings->sources, binding, error);
+    if (trace && equal(binding.name, "traffic"))
+        *trace = settings->keys.at[--settings->keys.count];
+    put_binding(arena, &settings->keys, binding);
+    return true;
 }
 
 static bool set_any(Arena *arena, Settings *settings, const Setting *setting, Error *error)
@@ -128,7 +130,8 @@ static bool set_any(Arena *arena, Settings *settings, const Setting *setting, Er
     count.option = find_option(binding.name);
     count.value = binding.value;
     if (count.option && count.option->apply == set_count &&
-        find_string(split(arena, "cycles stimuli first seed threads", " "), binding.name) < 5)
+        find_string(split(arena, "cycles stimuli first seed threads", " "), binding.name) < 5 &&
+        applies_to(count.option, settings->kind))
         return set_count(arena, settings, &count, error);
     return set_parameter(arena, settings, setting, error);
 }
@@ -323,16 +326,15 @@ static bool set_amount(Arena *arena, Settings *settings, const Setting *setting,
 
 static bool set_flag(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
-    Strings words = split(arena, "no yes false true off on", " ");
-    for (uint32_t i = 0; i < words.count; i++)
-        if (strcasecmp(words.at[i], setting->value) == 0)
-            return *(bool *)field_of(settings, setting) = i % 2, true;
-    return complain(setting, "needs yes or no", error);
+    (void)arena;
+    return parse_flag(setting->value, field_of(settings, setting)) ||
+           complain(setting, "needs yes or no", error);
 }
 
 #define AT(member) offsetof(Settings, member)
 enum {
     ALL = FOR_DESIGNS,
+    ANY = FOR_DESIGNS | ON_ANY,
     MEASURE = FOR_BENCH | FOR_COMPARE,
     SUITE = MEASURE | FOR_SUITE,
     STORED = FOR_REPORT | FOR_EXPORT | FOR_IMPORT
@@ -345,10 +347,11 @@ const Option OPTIONS[] = {
     {"include",    'I', ALL, "DIR",         "where to look for `include files; also +incdir+DIR", set_include, 0},
     {"define",     'D', ALL, "NAME[=TEXT]", "a macro; also +define+NAME=TEXT", set_define, 0},
     {"undefine",   'U', ALL, "NAME",        "removes a macro, such as SYNTHESIS", set_undefine, 0},
-    {"parameters", 'G', ALL, "NAME=VALUE",  "a parameter of the top module", set_parameter, 0},
-    {"set",        0,   ALL, "KEY=VALUE",   "a parameter of the design, or a count of the workload", set_any, 0},
+    {"parameters", 'G', ANY, "NAME=VALUE",  "a parameter of the top module", set_parameter, 0},
+    {"set",        0,   ANY, "KEY=VALUE",   "a parameter of the design, or a count of the workload", set_any, 0},
+    {"network",    0,   ON_NETWORK | ALL, "KEY=VALUE", "the same; in a design's file, it makes the design a network", set_parameter, 0},
     {"clock",      0,   ALL, "NAME[:PERIOD]", "a clock (found from the design); the first defines the cycle", set_clock, 0},
-    {"workload",   0,   ALL, "W",           "a catalogue name or a YAML file", set_text, AT(workload_name)},
+    {"workload",   0,   ANY, "W",           "a catalogue name, a YAML file, or a network's trace", set_text, AT(workload_name)},
     {"reset",      0,   ALL, "NAME[=LEVEL][:CYCLES]", "LEVEL (1) in the first CYCLES (8), then its opposite", set_reset, 0},
     {"drive",      0,   ALL, "NAME=VALUE",  "a number, `index`, `random` (the default), or ranges with weights: 0:5,1..9:1", set_drive, 0},
     {"vectors",    0,   ALL, "PATH",        "a table of ports by cycle or a VCD, or a folder of one per stimulus", set_path, AT(vectors)},
@@ -356,18 +359,18 @@ const Option OPTIONS[] = {
     {"until",      0,   ALL, "OUTPUT[=VALUE]", "end a stimulus when the output is VALUE, or is not 0", set_until, 0},
     {"stimuli",    0,   ALL, "N",           "how many stimuli (1, or all of a folder's)", set_count, AT(stimuli)},
     {"first",      0,   ALL, "K",           "the number of the first stimulus (0)", set_count, AT(first)},
-    {"cycles",     0,   ALL, "N",           "cycles for each stimulus (the vectors' length, or 10000)", set_count, AT(cycles)},
-    {"seed",       0,   ALL, "N",           "the seed of the random inputs (1)", set_count, AT(seed)},
-    {"backend",    0,   ALL, "B",           "see `cyclebench devices`; check takes several", set_backend, 0},
-    {"device",     0,   ALL, "D",           "one of the backend's devices, several with commas, or all", set_text, AT(device)},
-    {"arch",       0,   ALL, "A",           "one of its instruction sets (the fastest that runs here)", set_text, AT(arch)},
-    {"threads",    0,   ALL, "N",           "threads or processes (all allowed cores; for one stimulus, as many as pay)", set_count, AT(threads)},
+    {"cycles",     0,   ANY, "N",           "cycles for each stimulus (the vectors' length, or 10000)", set_count, AT(cycles)},
+    {"seed",       0,   ANY, "N",           "the seed of the random inputs (1)", set_count, AT(seed)},
+    {"backend",    0,   ANY, "B",           "see `cyclebench devices`; check takes several", set_backend, 0},
+    {"device",     0,   ANY, "D",           "one of the backend's devices, several with commas, or all", set_text, AT(device)},
+    {"arch",       0,   ANY, "A",           "one of its instruction sets (the fastest that runs here)", set_text, AT(arch)},
+    {"threads",    0,   ANY, "N",           "threads or processes (all allowed cores; for one stimulus, as many as pay)", set_count, AT(threads)},
     {"batch",      0,   ALL, "B",           "on the CPU: cycles that run as one step, from 1 to 4 (as many as pay)", set_count, AT(batch)},
     {"skip",       0,   ALL, "yes|no",      "whether scalar code skips logic that is idle or not selected (yes)", set_flag, AT(skips)},
     {"weighted",   0,   ALL, "yes|no",      "whether threads share a stimulus by the cost model, or by counting operations (yes)", set_flag, AT(is_weighted)},
     {"instances",  0,   ALL, "HOW",         "repeated modules as `lanes` of one kernel, or `flat`; or `auto` (the default)", set_instances, 0},
     {"place",      0,   ALL, "MODULE=SIDE", "on hybrid: where a module runs, `host` or `device` (the many and simple on the device)", add_side, 0},
-    {"schedule",   0,   ALL, "S",           "on a device: fused, graph, stream, or auto (the default)", set_text, AT(schedule)},
+    {"schedule",   0,   ANY, "S",           "on a device: fused, graph, stream, or auto (the default); of a network: exact or relaxed", set_text, AT(schedule)},
     {"pipeline",   0,   ALL, "yes|no",      "whether the host works on one group while a device runs another (yes)", set_flag, AT(has_pipeline)},
     {"group",      0,   ALL, "N",           "stimuli on a device at once, in each stage (a share of all that fit)", set_count, AT(group)},
     {"partition",  0,   ALL, "COST",        "the size of a partition, roughly in instructions", set_count, AT(partition)},
@@ -378,13 +381,14 @@ const Option OPTIONS[] = {
     {"platform",   0,   ALL, "P",           "the platform for Vitis (the usual one for the card)", set_text, AT(platform)},
     {"xclbin",     0,   ALL, "FILE",        "what Vitis has built of this design (else it is run)", set_path, AT(xclbin)},
     {"steps",      0,   FOR_TUNE,  "N",     "the most proposals to try (1000)", set_count, AT(steps)},
-    {"against",    0,   FOR_CHECK, "B",     "the backend to compare with (the reference)", set_text, AT(against)},
-    {"outputs",    0,   FOR_RUN,   "FILE",  "every cycle's outputs as CSV; - is standard output", set_path, AT(outputs)},
+    {"against",    0,   ON_ANY | FOR_CHECK, "B",     "the backend to compare with (the reference)", set_text, AT(against)},
+    {"outputs",    0,   ON_ANY | FOR_RUN,   "FILE",  "every cycle's outputs, or every packet, as CSV; - is standard output", set_path, AT(outputs)},
     {"final",      0,   FOR_RUN,   "FILE",  "the last cycle's outputs as CSV", set_path, AT(final)},
-    {"json",       0,   FOR_RUN,   "FILE",  "the record of the run", set_path, AT(json)},
+    {"json",       0,   ON_ANY | FOR_RUN,   "FILE",  "the record of the run", set_path, AT(json)},
     {"vcd",        0,   FOR_RUN,   "FILE",  "waveforms of the first stimulus", set_path, AT(vcd)},
-    {"log",        0,   FOR_RUN,   "FILE",  "what the design prints (standard output)", set_path, AT(log)},
-    {"out",        0,   FOR_BUILD | FOR_REPORT | FOR_EXPORT, "PATH", "where the files go", set_path, AT(out)},
+    {"log",        0,   ON_ANY | FOR_RUN,   "FILE",  "what the design prints (standard output)", set_path, AT(log)},
+    {"links",      0,   ON_NETWORK | FOR_RUN, "FILE", "the utilization of each link as CSV", set_path, AT(links)},
+    {"out",        0,   ON_ANY | FOR_BUILD | FOR_REPORT | FOR_EXPORT, "PATH", "where the files go", set_path, AT(out)},
     {"dump",       0,   FOR_BUILD, "PASS",  "also write the netlist after this pass, or after `all`", set_text, AT(dump)},
     {"store",      0,   MEASURE | STORED,   "FILE", "the store (cyclebench.db)", set_path, AT(store)},
     {"label",      0,   FOR_BENCH | STORED, "L",    "names a set of results; repeatable", set_label, 0},
@@ -394,7 +398,7 @@ const Option OPTIONS[] = {
     {"filter",     0,   SUITE, "KEY=PATTERNS",  "only cases that match one of these, as in design=rv32,gem*", add_pair, AT(filters)},
     {"baseline",   0,   SUITE | FOR_REPORT, "B", "the backend that speedups are over (the suite's)", set_baseline, AT(baseline)},
     {"timeout",    0,   SUITE, "SECONDS", "for one sample, or one build (600)", set_amount, AT(timeout)},
-    {"budget",     0,   SUITE | FOR_TUNE, "SECONDS", "for the samples of one case (10), or for all of tuning (60)", set_amount, AT(budget)},
+    {"budget",     0,   ON_ANY | SUITE | FOR_TUNE, "SECONDS", "for the samples of one case (10), or for all of tuning (60)", set_amount, AT(budget)},
     {"samples",    0,   SUITE, "N",       "the fewest for one case, whatever the budget (6)", set_count, AT(samples)},
     {"precision",  0,   SUITE, "PERCENT", "a case ends early once its time is known to within this (1)", set_amount, AT(precision)},
     {"pin",        0,   SUITE, "yes|no",  "whether samples are pinned to cores (yes)", set_flag, AT(pins)},
@@ -430,6 +434,11 @@ const char *flag_value(Arena *arena, const Setting *setting)
     }
     bool is_path = apply == set_source || apply == set_include || apply == set_path;
     return is_path ? path_in(arena, setting->folder, setting->value) : setting->value;
+}
+
+bool applies_to(const Option *option, DesignKind kind)
+{
+    return (option->commands & ON_ANY ? option->commands : ON_RTL) & (uint32_t)ON_RTL << kind;
 }
 
 Settings default_settings(void)

@@ -35,10 +35,18 @@ typedef struct {
     Layer layer;
 } Count;
 
+typedef enum { KIND_RTL, KIND_NETWORK, KINDS } DesignKind;
+/* As records have them, and in the plural. */
+extern const char *const KIND_NAMES[KINDS], *const KIND_PLURALS[KINDS];
+
 typedef enum { INSTANCES_AUTO, INSTANCES_LANES, INSTANCES_FLAT } Instances;
 
 typedef struct {
+    DesignKind kind;
     const char *design_name, *workload_name;
+    bool has_workload;
+    Bindings keys;            /* of a design that is not RTL, and of its workload */
+    const char *foreign_file; /* another simulator's, which those override */
     Sources sources;
     const char *package_folder;
 
@@ -58,7 +66,7 @@ typedef struct {
     double pcie; /* GB/s */
     bool has_pipeline, uses_tuning, skips, is_weighted;
     const char *against, *device, *arch, *dump;
-    const char *outputs, *final, *json, *vcd, *log, *out;
+    const char *outputs, *final, *json, *vcd, *log, *links, *out;
     bool is_stepped; /* by a program, through cyclebench.h */
 
     /* For suites and the store. */
@@ -87,6 +95,10 @@ enum {
     FOR_TUNE = 1 << 10,
     FOR_FIT = 1 << 11,
     FOR_DESIGNS = FOR_RUN | FOR_CHECK | FOR_BUILD | FOR_LIBRARY | FOR_TUNE,
+    /* The designs that it applies to. With none of these, it is for RTL alone. */
+    ON_RTL = 1 << 12,
+    ON_NETWORK = ON_RTL << KIND_NETWORK,
+    ON_ANY = (ON_RTL << KINDS) - ON_RTL,
 };
 
 typedef struct Option Option;
@@ -121,6 +133,7 @@ Strings option_names(Arena *arena, uint32_t commands);
 /* The value as it would be typed in the current folder. */
 const char *flag_value(Arena *arena, const Setting *setting);
 
+bool applies_to(const Option *option, DesignKind kind);
 Settings default_settings(void);
 bool apply_settings(Arena *arena, Settings *settings, SettingList list, Error *error);
 

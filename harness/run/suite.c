@@ -30,6 +30,7 @@ typedef struct {
     const Yaml *exclude;
     LIST(Axis) axes;
     SettingList options;
+    DesignKind kind; /* of the case at hand */
     Map seen;
     uint32_t tried;
     Error *error;
@@ -177,11 +178,12 @@ static const char *entry_word(const Expander *e, Shelf shelf, const Yaml *value)
 static bool add_option(Expander *e, Setting setting, SuiteCase *c)
 {
     Settings scratch = default_settings();
+    scratch.kind = e->kind;
     if (equal(setting.option->name, "threads") && equal(setting.value, "all"))
         return true;
     if (equal(setting.option->name, "backend")) {
         Error error;
-        if (!find_backend(e->arena, c->backend = setting.value, &error) &&
+        if (!find_backend(e->arena, KINDS, c->backend = setting.value, &error) &&
             error.status == STATUS_BAD_INPUT)
             return bad_input(e->error, setting.where, "%s", error_cause(&error));
     }
@@ -198,8 +200,12 @@ static bool add_value(Expander *e, const Axis *axis, const Yaml *value, SuiteCas
         setting.value = format(e->arena, "%s=%s", axis->key, value->text);
     else if (!setting.option || equal(axis->key, "workload"))
         setting.value = entry_word(e, setting.option ? SHELF_WORKLOADS : SHELF_DESIGNS, value);
-    if (setting.value && !setting.option)
+    if (setting.value && !setting.option) {
+        Entry design = {0}; /* A fault in it is its case's. */
+        read_entry(e->arena, SHELF_DESIGNS, setting.value, NULL, NOWHERE, &design, &(Error){0});
+        e->kind = design.kind;
         PUSH(e->arena, c->words, setting.value);
+    }
     return setting.value && (!setting.option || add_option(e, setting, c));
 }
 
@@ -280,7 +286,7 @@ static bool check_rules(const Expander *e)
                             e->suite->settings.filters.at[i].where);
     const char *baseline = e->suite->settings.baseline;
     Error error;
-    if (ok && baseline && !find_backend(e->arena, baseline, &error) &&
+    if (ok && baseline && !find_backend(e->arena, KINDS, baseline, &error) &&
         error.status == STATUS_BAD_INPUT)
         return bad_input(e->error, e->suite->settings.baseline_where, "%s", error_cause(&error));
     return ok;

@@ -125,7 +125,7 @@ bool write_vcd(Arena *arena, const Case *c, FILE *file, Error *error)
     Case probed = *c;
     Devices devices;
     if (!add_probes(arena, &probed.design, error) ||
-        !find_devices(arena, REFERENCE_BACKEND, NULL, NULL, &devices, error))
+        !find_devices(arena, REFERENCE_BACKENDS[KIND_RTL], NULL, NULL, &devices, error))
         return false;
     probed.job.outputs = port_words(probed.design.outputs);
     probed.job.expected_at = 0;
@@ -138,8 +138,9 @@ bool write_vcd(Arena *arena, const Case *c, FILE *file, Error *error)
                      .watch = write_trace,
                      .context = &vcd};
     Build build;
-    bool ok = build_case(arena, &probed, REFERENCE_BACKEND, devices.at[0], &build, error) &&
-              measure(&build, &m, error);
+    bool ok =
+        build_case(arena, &probed, REFERENCE_BACKENDS[KIND_RTL], devices.at[0], &build, error) &&
+        measure(&build, &m, error);
     release_build(&build);
     return ok;
 }

@@ -1,0 +1,3 @@
+description: Each node sends to its two neighbours in a ring, in turn
+network:
+  traffic: allreduce

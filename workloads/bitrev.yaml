@@ -1,0 +1,3 @@
+description: Each node sends to the one whose number has its bits in reverse
+network:
+  traffic: bitrev

@@ -1,0 +1,3 @@
+description: Each node sends to the one whose number is its own, rotated left
+network:
+  traffic: shuffle
