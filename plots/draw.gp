@@ -3,7 +3,7 @@
 # The data has a block for each curve: its name, then rows of place, value, low and high. If there
 # are categories, the last block has their places and names. These variables are set:
 #   scripts (this folder), name, kind, value_title, at_title, curves, categories, logarithmic, marks_one,
-#   least and most (value), first and last (place), longest_category and longest_curve (in letters)
+#   even (places), least and most (value), first and last (place), longest_category and longest_curve (in letters)
 
 data = name . ".dat"
 set encoding utf8
@@ -31,6 +31,7 @@ width = 600 + 7 * longest_curve + (kind eq "lines" ? 40 : 7 * longest_category)
 row = kind eq "dots" ? 16 + 7 * curves : 22
 height = kind eq "lines" ? 380 + (categories ? 4 * longest_category : 0) : 80 + row * categories
 height = height < 60 + 22 * curves ? 60 + 22 * curves : height
+if (kind eq "heat") { width = curves > 1 ? 1000 : 520; height = 440 * ((curves + 1) / 2) }
 
 do for [form in "svg pdf"] {
     if (form eq "svg") {

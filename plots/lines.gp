@@ -1,4 +1,4 @@
-# A line with intervals for each curve, over categories or over a logarithmic axis.
+# A line with intervals for each curve, over categories or over numbers.
 set xlabel at_title
 set ylabel value_title
 set yrange [low:high]
@@ -11,8 +11,12 @@ if (categories) {
     plot for [i = 1:curves] data index i - 1 using 1:2:3:4 with yerrorlines linetype i title columnheader(1), \
         data index curves using 1:(high):xtic(2) with points pointsize 0 notitle
 } else {
-    set logscale x last > 1e5 ? 10 : 2
-    set format x (last > 1e5 ? "%.0s%c" : "%.0f")
-    set xrange [first / 1.2:last * 1.2]
+    if (even) {
+        set xrange [0:last * 1.05 + 1e-9]
+    } else {
+        set logscale x last > 1e5 ? 10 : 2
+        set format x (last > 1e5 ? "%.0s%c" : "%.0f")
+        set xrange [first / 1.2:last * 1.2]
+    }
     plot for [i = 1:curves] data index i - 1 using 1:2:3:4 with yerrorlines linetype i title columnheader(1)
 }

@@ -7,7 +7,7 @@ import re
 
 import harness as h
 
-DESIGNS = sorted(path.parent.name for path in h.ROOT.glob("designs/*/design.yaml"))
+DESIGNS = h.RTL_DESIGNS
 ARRAYS = {"conv2d": 300, "tiled": 200, "sparse": 200, "accelerator": 1500}  # and their cycles
 ARCHS = h.usable("cpu")
 

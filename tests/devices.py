@@ -8,7 +8,7 @@ import random_design
 
 # With the word `all`, a test takes the whole catalogue and more random designs.
 IS_THOROUGH = sys.argv[1:] == ["all"]
-CATALOGUE = sorted(path.parent.name for path in h.ROOT.glob("designs/*/design.yaml"))
+CATALOGUE = h.RTL_DESIGNS
 
 SOURCE = h.write(
     "m.v",

@@ -34,6 +34,10 @@ os.environ.setdefault("OCL_ICD_VENDORS", str(TMP / "no-vendors"))
 (TMP / "no-vendors").mkdir()
 os.environ.setdefault("POCL_CACHE_DIR", os.environ["CYCLEBENCH_CACHE"] + "/pocl")
 
+RTL_DESIGNS = sorted(
+    path.parent.name for path in ROOT.glob("designs/*/design.yaml") if "\nsources:" in path.read_text()
+)
+
 _results = []
 
 
@@ -89,7 +93,9 @@ def usable(backend):
     them the widest and the narrowest are enough."""
     rows = [line.split() for line in succeed("devices").splitlines()]
     archs = [
-        row[2] for row in rows if row[:1] == [backend] and row[4] == "yes" and row[1] != "estimated"
+        row[2]
+        for row in rows
+        if row[:1] == [backend] and row[4:6] == ["yes", "rtl"] and row[1] != "estimated"
     ]
     return archs[:1] + archs[1:][-1:] if IS_SANITIZED else archs
 

@@ -38,7 +38,7 @@ def same(case):
 
 def cases():
     if IS_ALL:
-        for design in sorted(path.parent.name for path in h.ROOT.glob("designs/*/design.yaml")):
+        for design in h.RTL_DESIGNS:
             batches = (1, 1, 2) if design == "rocket" else (1, 3, 2, 4)
             yield design, (design,), list(zip((24, 2, 7, 1), batches))
     else:

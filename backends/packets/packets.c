@@ -244,7 +244,8 @@ static bool run(const Build *build, Job *job, int job_file, uint32_t threads, Er
     if (!run_loads(build, job, threads, simulate, error))
         return false;
     double deviation =
-        exact ? 100 * (find_figure(found, "mean_latency_cycles") / exact->mean_latency - 1) : NAN;
+        exact ? 100 * (find_figure(found->figures, "mean_latency_cycles") / exact->mean_latency - 1)
+              : NAN;
     add_figure(found, "relaxed_deviation_percent", fabs(deviation));
     if (!isnan(deviation))
         ADD_WORDS(found->arena, &found->rows, "relaxed",

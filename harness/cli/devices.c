@@ -10,18 +10,18 @@ static bool devices(Arena *arena, const Arguments *arguments, Error *error)
     printf("host: %s, %s, %s\n\n", host.processor, plural(arena, host.cores, "core", "cores"),
            host.system);
     Strings cells = {0};
-    ADD_WORDS(arena, &cells, "backend", "device", "arch", "lanes", "usable", "about");
+    ADD_WORDS(arena, &cells, "backend", "device", "arch", "lanes", "usable", "kind", "about");
     for (const Backend *const *backend = BACKENDS; *backend; backend++) {
         Devices found = {0};
         if (!(*backend)->probe(arena, &found, error))
             ADD_WORDS(arena, &cells, (*backend)->name, "-", "-", "-", "no",
-                      format(arena, "%s", error_cause(error)));
+                      KIND_NAMES[(*backend)->kind], format(arena, "%s", error_cause(error)));
         for (const Device *d = found.at; d && d < found.at + found.count; d++)
             ADD_WORDS(arena, &cells, (*backend)->name, d->name, d->arch,
                       format(arena, "%u", d->lanes), d->missing ? "no" : "yes",
-                      d->missing ? d->missing : d->description);
+                      KIND_NAMES[(*backend)->kind], d->missing ? d->missing : d->description);
     }
-    print_table(stdout, "", "lllrll", cells);
+    print_table(stdout, "", "lllrlll", cells);
     return true;
 }
 

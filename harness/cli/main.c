@@ -19,6 +19,7 @@ static const char CONCLUSION[] =
     "  cyclebench run rv32 --stimuli 1024\n"
     "  cyclebench check rv32 --stimuli 1024 --backend cpu --against verilator\n"
     "  cyclebench run alu.v top.v --reset rst_n=0 --vectors in.csv --outputs out.csv\n"
+    "  cyclebench run mesh --workload transpose --set sweep=0.05\n"
     "  cyclebench bench smoke --label today && cyclebench report --out report\n\n"
     "`cyclebench COMMAND --help` lists a command's options.\n"
     "Exit status: 0 success, 1 a mismatch or failure, 2 bad input, 3 something is not installed.\n";
@@ -50,9 +51,9 @@ static void print_help(Arena *arena, const Subcommand *command)
     if (command->options & FOR_DESIGNS) {
         ADD_WORDS(arena, &cells, "-f LIST, -F LIST",
                   "more of these from a file; -F's paths start at the file");
-        puts("\nDESIGN is a name from `cyclebench list`, a design.yaml, or Verilog files. Each "
-             "option is also\n"
-             "a key of design and workload files.");
+        puts("\nDESIGN is a name from `cyclebench list`, a design.yaml, Verilog files, or a "
+             "BookSim or CNSim\n"
+             "file. Each option is also a key of design and workload files.");
     }
     puts("");
     print_table(stdout, "  ", "ll", cells);

@@ -203,12 +203,13 @@ static bool take_rounds(Bench *b)
     return true;
 }
 
-/* The baseline's, or else the first that does the same work. */
+/* The baseline's, or else the first that does the same work under the same model. */
 static const Entrant *digest_witness(const Bench *b, const Entrant *side)
 {
     const Entrant *first = NULL;
     for (const Entrant *other = b->sides.at; other < b->sides.at + b->sides.count; other++) {
-        if (!other->series || !equal(other->c->work, side->c->work))
+        if (!other->series || !equal(other->c->work, side->c->work) ||
+            !share_digests(other->series, side->series))
             continue;
         if (b->settings->baseline && equal(other->c->backend, b->settings->baseline))
             return other;
@@ -239,7 +240,8 @@ static void conclude(Bench *b, Entrant *side, Strings *table)
     ADD_WORDS(arena, table, join(arena, split(arena, side->name, "\n\r"), " "),
               format(arena, "%u", series->samples.count), number_text(arena, rate.middle / 1e6),
               interval_text(arena, rate, 1e-6), number_text(arena, speedup.middle),
-              interval_text(arena, speedup, 1), series->facets[F_BASIS]);
+              interval_text(arena, speedup, 1), series->facets[F_BASIS],
+              has_speedup ? model_error(arena, series, baseline) : "");
 }
 
 static void warn_before(const Bench *b)
@@ -261,12 +263,12 @@ static bool finish(Bench *b)
     ADD_WORDS(
         b->arena, &table, "case", "samples", "M stimulus-cycles/s", "95% interval",
         format(b->arena, "speedup over %s", b->settings->baseline ? b->settings->baseline : ""),
-        "95% interval", "basis");
+        "95% interval", "basis", "against the baseline");
     for (Entrant *side = b->sides.at; side < b->sides.at + b->sides.count; side++)
         if (!side->has_verdict)
             conclude(b, side, &table);
     fprintf(b->tap, "1..%u\n", b->tests);
-    Sheet sheet = filled_columns(b->arena, (Sheet){"lrrrrrl", table});
+    Sheet sheet = filled_columns(b->arena, (Sheet){"lrrrrrll", table});
     if (b->measured)
         print_table(b->tap, "# ", sheet.alignment, sheet.cells);
     fflush(b->tap);

@@ -13,20 +13,36 @@
 
 enum { LONGEST_NAME = 56 };
 
-void plot_point(Arena *arena, Plot *plot, const char *curve, double at, Estimate value)
+/* NULL if there is no room for it. */
+static Curve *curve_named(Arena *arena, Plot *plot, const char *name)
 {
     uint32_t index = 0;
-    while (index < plot->curves.count && !equal(plot->curves.at[index].name, curve))
+    while (index < plot->curves.count && !equal(plot->curves.at[index].name, name))
         index++;
-    plot->is_cut |= index == MOST_CURVES;
-    if (index == MOST_CURVES || !isfinite(value.middle) || !isfinite(at) ||
-        (plot->has_log_values && value.middle <= 0))
-        return;
+    if (index == MOST_CURVES)
+        return plot->is_cut = true, NULL;
     if (index == plot->curves.count)
-        PUSH(arena, plot->curves, (Curve){.name = curve});
+        PUSH(arena, plot->curves, (Curve){.name = name});
+    return &plot->curves.at[index];
+}
+
+void plot_tile(Arena *arena, Plot *plot, const char *curve, Tile tile)
+{
+    Curve *panel = curve_named(arena, plot, curve);
+    if (panel)
+        PUSH(arena, panel->tiles, tile);
+}
+
+void plot_point(Arena *arena, Plot *plot, const char *curve, double at, Estimate value)
+{
+    bool is_drawn =
+        isfinite(value.middle) && isfinite(at) && (!plot->has_log_values || value.middle > 0);
+    Curve *own = is_drawn ? curve_named(arena, plot, curve) : NULL;
+    if (!own)
+        return;
     value.low = isfinite(value.low) && value.low > 0 ? value.low : value.middle;
     value.high = isfinite(value.high) ? value.high : value.middle;
-    PUSH(arena, plot->curves.at[index].points, (Point){at, value});
+    PUSH(arena, own->points, (Point){at, value});
 }
 
 void plot_category(Arena *arena, Plot *plot, const char *curve, const char *category,
@@ -90,8 +106,15 @@ static Layout lay_out_data(Arena *arena, const Plot *plot)
          curve++) {
         append_name(&l.data, curve->name);
         l.longest_curve = MAX(l.longest_curve, name_length(curve->name));
-        qsort(curve->points.at, curve->points.count, sizeof(Point), by_place);
-        for (const Point *p = curve->points.at; p < curve->points.at + curve->points.count; p++) {
+        for (const Tile *t = curve->tiles.at; t && t < curve->tiles.at + curve->tiles.count; t++) {
+            append(&l.data, "\n%.9g %.9g %.9g %.9g %.9g", t->x, t->y, t->half_width, t->half_height,
+                   t->value);
+            l.least = l.first = 0, l.most = fmax(l.most, t->value);
+        }
+        if (curve->points.count)
+            qsort(curve->points.at, curve->points.count, sizeof(Point), by_place);
+        for (const Point *p = curve->points.at; p && p < curve->points.at + curve->points.count;
+             p++) {
             Estimate v = p->value;
             if (plot->kind == PLOT_BARS)
                 v.low = stacked[(size_t)p->at], v.high = stacked[(size_t)p->at] += v.middle;
@@ -113,12 +136,13 @@ static Layout lay_out_data(Arena *arena, const Plot *plot)
 /* The variables that plots/draw.gp lists. */
 static const char *variables_text(Arena *arena, const Plot *plot, const Layout *l, const char *name)
 {
-    static const char *const KINDS[] = {"dots", "bars", "lines"};
+    static const char *const KINDS[] = {"dots", "bars", "lines", "heat"};
     Buffer text = {.arena = arena};
     append(&text, "name = '%s'; kind = '%s'; value_title = '%s'; at_title = '%s'; ", name,
            KINDS[plot->kind], plot->value_title, plot->at_title ? plot->at_title : "");
-    append(&text, "curves = %u; categories = %u; logarithmic = %d; marks_one = %d; ",
-           plot->curves.count, plot->categories.count, plot->has_log_values, plot->marks_one);
+    append(&text, "curves = %u; categories = %u; logarithmic = %d; marks_one = %d; even = %d; ",
+           plot->curves.count, plot->categories.count, plot->has_log_values, plot->marks_one,
+           plot->has_even_places);
     append(
         &text,
         "least = %e; most = %e; first = %e; last = %e; longest_category = %zu; longest_curve = %zu",

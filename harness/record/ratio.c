@@ -101,9 +101,35 @@ const Series *find_baseline(SeriesList list, const Series *series, const char *b
     return best;
 }
 
+bool share_digests(const Series *series, const Series *other)
+{
+    return !differences(series, other, FACET(F_MODEL)) && *series->facets[F_DIGEST];
+}
+
+static const Figure *common_yardstick(const Series *series, const Series *baseline)
+{
+    for (uint32_t i = 0; i < baseline->yardsticks.count; i++)
+        if (!isnan(find_figure(series->yardsticks, baseline->yardsticks.at[i].name)))
+            return &baseline->yardsticks.at[i];
+    return NULL;
+}
+
+const char *model_error(Arena *arena, const Series *series, const Series *baseline)
+{
+    const Figure *wanted = common_yardstick(series, baseline);
+    if (share_digests(series, baseline) || !wanted)
+        return share_digests(series, baseline) ? "" : NULL;
+    double own = find_figure(series->yardsticks, wanted->name);
+    return format(arena, "%s %+.1f%%", wanted->name,
+                  own == wanted->value ? 0 : 100 * (own / wanted->value - 1));
+}
+
 const char *speedup_obstacle(const Series *series, const Series *baseline)
 {
-    return differences(series, baseline, FACET(F_DIGEST))  ? "the digests differ"
+    if (!share_digests(series, baseline) && !common_yardstick(series, baseline))
+        return "the models have no figure in common";
+    return share_digests(series, baseline) && differences(series, baseline, FACET(F_DIGEST))
+               ? "the digests differ"
            : differences(series, baseline, MACHINE_FACETS) ? "the machines differ"
            : equal(series->facets[F_BASIS], "emulated") ||
                    equal(baseline->facets[F_BASIS], "emulated")

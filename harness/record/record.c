@@ -246,6 +246,17 @@ static void put_usage(Arena *arena, Json *map, const Build *build, const Measure
     json_put_real(arena, map, "energy_joules", m->usage.energy_joules);
 }
 
+static void put_findings(Arena *arena, Json *record, const Findings *findings)
+{
+    if (!findings->details->items.count && !findings->yardsticks.count)
+        return;
+    Json *map = json_put(arena, record, "findings", JSON_MAP, NULL),
+         *names = json_put(arena, map, "yardsticks", JSON_LIST, NULL);
+    for (uint32_t i = 0; i < findings->yardsticks.count; i++)
+        json_put(arena, names, NULL, JSON_TEXT, findings->yardsticks.at[i].name);
+    put_all(arena, map, findings->details);
+}
+
 Json *make_record(Arena *arena, const Build *build, const Measurement *m)
 {
     char *date = NEW(arena, char, 32);
@@ -267,9 +278,7 @@ Json *make_record(Arena *arena, const Build *build, const Measurement *m)
     put_metrics(arena, metrics, build, m);
     if (!build->device.is_estimated)
         put_usage(arena, metrics, build, m);
-    if (build->findings->details->items.count)
-        put_all(arena, json_put(arena, record, "findings", JSON_MAP, NULL),
-                build->findings->details);
+    put_findings(arena, record, build->findings);
     return record;
 }
 

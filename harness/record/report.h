@@ -36,6 +36,8 @@ MakeView view_speedups, view_threads, view_stimuli, view_break_even;
 MakeView view_throughput, view_breakdown, view_utilization, view_history, view_machines;
 /* teams.c */
 MakeView view_partitions, view_timeline;
+/* networks.c */
+MakeView view_latency, view_links;
 /* buyer.c */
 MakeView view_value, view_nightly;
 

@@ -8,38 +8,20 @@
 #include <string.h>
 
 static const char *const FACET_PATHS[FACETS] = {
-    "design.name",
-    "design.parameters",
-    "design.defines",
-    "design.clocks",
-    "workload.name",
-    "workload.inputs",
-    "workload.until",
-    "workload.seed",
-    "workload.first",
-    "workload.cycles",
-    "workload.stimuli",
-    "backend.name",
-    "backend.device",
-    "backend.arch",
-    "backend.mode",
-    "backend.threads",
-    "design.hash",
-    "workload.hash",
-    "digest",
-    "basis",
-    "machine.processor",
-    "machine.cores",
-    "backend.description",
-    "label",
-    "bench.run",
+    "design.name",    "design.parameters", "design.defines",   "design.clocks",
+    "workload.name",  "workload.inputs",   "workload.until",   "workload.seed",
+    "workload.first", "workload.cycles",   "workload.stimuli", "backend.name",
+    "backend.device", "backend.arch",      "backend.mode",     "backend.threads",
+    "design.hash",    "workload.hash",     "backend.model",    "digest",
+    "basis",          "machine.processor", "machine.cores",    "backend.description",
+    "label",          "bench.run",
 };
 const char *const FACET_NAMES[FACETS] = {
-    "design", "parameters", "macros",    "clocks",  "workload", "inputs",
-    "until",  "seed",       "first",     "cycles",  "stimuli",  "backend",
-    "device", "arch",       "mode",      "threads", "sources",  "vectors or images",
-    "digest", "basis",      "processor", "cores",   "hardware", "label",
-    "run",
+    "design", "parameters", "macros", "clocks",    "workload", "inputs",
+    "until",  "seed",       "first",  "cycles",    "stimuli",  "backend",
+    "device", "arch",       "mode",   "threads",   "sources",  "vectors or images",
+    "model",  "digest",     "basis",  "processor", "cores",    "hardware",
+    "label",  "run",
 };
 static const char *const METRIC_PATHS[M_BALANCE] = {
     "metrics.run_seconds",
@@ -103,11 +85,36 @@ static char *kept(Arena *arena, const char *text)
     return substring(arena, text, strlen(text));
 }
 
+static double number_of(const Json *item)
+{
+    return item->kind == JSON_NUMBER ? strtod(item->text, NULL) : NAN;
+}
+
+static void keep_findings(Arena *arena, Arena *scratch, const Json *record, Series *series)
+{
+    const Json *findings = json_member(record, "findings"),
+               *names = json_find(record, "findings.yardsticks");
+    series->findings = findings ? kept(arena, json_write(scratch, findings, JSON_COMPACT)) : "{}";
+    for (uint32_t i = 0; names && i < names->items.count; i++) {
+        const char *name = facet_text(scratch, names->items.at[i]);
+        double value = json_number(json_member(record, "metrics"), name);
+        if (!isnan(value))
+            PUSH(arena, series->yardsticks, (Figure){kept(arena, name), value});
+    }
+}
+
+const Json *findings_of(Arena *arena, const Series *series)
+{
+    return json_parse(arena, series->findings);
+}
+
 Series *series_of(Collection *c, Arena *scratch, const Json *record)
 {
     Series found = {.date = ""};
     for (uint32_t f = 0; f < FACETS; f++)
         found.facets[f] = facet_text(scratch, json_find(record, FACET_PATHS[f]));
+    if (equal(facet_text(scratch, json_find(record, "backend.repeatable")), "false"))
+        found.facets[F_DIGEST] = "";
     const char *key = series_key(scratch, &found, UINT32_MAX);
     uint32_t index;
     if (map_get(&c->index, key, &index))
@@ -118,15 +125,11 @@ Series *series_of(Collection *c, Arena *scratch, const Json *record)
     found.system = kept(c->arena, json_text(record, "machine.system"));
     found.tool = kept(c->arena, json_text(record, "backend.tool"));
     found.version = kept(c->arena, json_text(record, "version"));
+    keep_findings(c->arena, scratch, record, &found);
     Series *series = arena_copy(c->arena, &found, 1, sizeof found);
     map_put(c->arena, &c->index, kept(c->arena, key), c->all.count);
     PUSH(c->arena, c->all, series);
     return series;
-}
-
-static double number_of(const Json *item)
-{
-    return item->kind == JSON_NUMBER ? strtod(item->text, NULL) : NAN;
 }
 
 static double balance_of(const Json *busy)

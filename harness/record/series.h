@@ -4,6 +4,7 @@
 
 #include "record/statistics.h"
 #include "record/store.h"
+#include "run/findings.h"
 #include "run/job.h"
 
 /* What tells one series from another. Up to F_BACKEND they say what work was done, and up to
@@ -27,7 +28,8 @@ typedef enum {
     F_THREADS,
     F_SOURCES,
     F_FILES,
-    F_DIGEST,
+    F_MODEL,
+    F_DIGEST, /* empty where it differs from run to run */
     F_BASIS,
     F_PROCESSOR,
     F_CORES,
@@ -82,6 +84,9 @@ typedef struct {
     LIST(Sample) samples;
     /* Where threads shared the stimulus: seconds by phase and thread, summed over the samples. */
     Values phases[PHASES];
+    /* Of its first sample: the JSON, and the figures by which models are compared. */
+    const char *findings;
+    Figures yardsticks;
 } Series;
 typedef LIST(Series *) SeriesList;
 typedef LIST(SeriesList) SeriesGroups;
@@ -115,6 +120,8 @@ uint32_t varying_facets(Arena *arena, SeriesList list);
 const char *series_name(Arena *arena, const Series *series, uint32_t facets);
 double facet_number(const Series *series, Facet facet);
 
+/* An empty map if it has none. */
+const Json *findings_of(Arena *arena, const Series *series);
 Values metric_values(Arena *arena, const Series *series, Metric metric);
 double median_of(const Series *series, Metric metric);
 /* The median of a metric that is above 0. */

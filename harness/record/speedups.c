@@ -82,15 +82,16 @@ static void add_means(Arena *arena, const Subject *subject, Contests contests, V
 
 bool view_speedups(Arena *arena, const Subject *subject, View *view, Error *error)
 {
-    *view = (View){.name = "speedups",
-                   .title = "Speedups",
-                   .text = "The baseline's run time over each backend's, on the same work and with "
-                           "the nearest number of threads. Digests are equal wherever a speedup is "
-                           "shown. Bars are 95% intervals.",
-                   .plot = {.kind = PLOT_DOTS,
-                            .value_title = "speedup over the baseline",
-                            .has_log_values = true,
-                            .marks_one = true}};
+    *view = (View){
+        .name = "speedups",
+        .title = "Speedups",
+        .text = "The baseline's run time over each backend's, on the same work and with "
+                "the nearest number of threads. Digests are equal wherever a speedup is shown, "
+                "except between two models, whose difference is noted. Bars are 95% intervals.",
+        .plot = {.kind = PLOT_DOTS,
+                 .value_title = "speedup over the baseline",
+                 .has_log_values = true,
+                 .marks_one = true}};
     start_sheet(arena, view, "lllrrll", "work|backend|baseline|speedup|95% interval|basis|note");
     Contests contests = find_contests(arena, subject, subject->shown);
     for (const Contest *c = contests.at; c && c < contests.at + contests.count; c++) {
@@ -98,7 +99,8 @@ bool view_speedups(Arena *arena, const Subject *subject, View *view, Error *erro
         ADD_WORDS(arena, &view->sheet.cells, work, name_of(arena, subject, c->series, WORK_FACETS),
                   name_of(arena, subject, c->baseline, WORK_FACETS | FACET(F_LABEL)),
                   number_text(arena, c->speedup.middle), interval_text(arena, c->speedup, 1),
-                  basis_of(arena, c), c->obstacle ? c->obstacle : "");
+                  basis_of(arena, c),
+                  c->obstacle ? c->obstacle : model_error(arena, c->series, c->baseline));
         plot_category(arena, &view->plot, plot_name(arena, subject, c->series, WORK_FACETS), work,
                       c->speedup);
     }

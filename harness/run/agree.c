@@ -119,8 +119,8 @@ static void compare_models(Arena *arena, const Findings *got, const Findings *ex
     result->differing = 1, result->note = "the two have no figure in common";
     for (uint32_t i = 0; i < expected->yardsticks.count; i++) {
         Figure yardstick = expected->yardsticks.at[i];
-        double own = find_figure(got, yardstick.name),
-               other = find_figure(expected, yardstick.name);
+        double own = find_figure(got->figures, yardstick.name),
+               other = find_figure(expected->figures, yardstick.name);
         if (isnan(own) || isnan(other))
             continue;
         result->differing = fabs(own - other) > yardstick.value * other;

@@ -8,10 +8,10 @@ void add_figure(Findings *findings, const char *name, double value)
         PUSH(findings->arena, findings->figures, (Figure){name, value});
 }
 
-double find_figure(const Findings *findings, const char *name)
+double find_figure(Figures figures, const char *name)
 {
-    for (uint32_t i = 0; i < findings->figures.count; i++)
-        if (equal(findings->figures.at[i].name, name))
-            return findings->figures.at[i].value;
+    for (uint32_t i = 0; i < figures.count; i++)
+        if (equal(figures.at[i].name, name))
+            return figures.at[i].value;
     return NAN;
 }

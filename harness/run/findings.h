@@ -36,6 +36,6 @@ typedef struct {
 /* NAN is left out. */
 void add_figure(Findings *findings, const char *name, double value);
 /* NAN if there is none. */
-double find_figure(const Findings *findings, const char *name);
+double find_figure(Figures figures, const char *name);
 
 #endif

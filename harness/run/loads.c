@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-enum { HALVINGS = 3, MOST_RECORDED_LINKS = 4096 };
+enum { HALVINGS = 3, MOST_RECORDED_LINKS = 1024 };
 /* Two models agree if they are this close. Nearer saturation, latency is too steep to compare. */
 static const double LATENCY_TOLERANCE = 0.05, RATE_TOLERANCE = 0.1, STEEP_LATENCY = 1.5;
 
@@ -90,10 +90,10 @@ static void report_links(Findings *found, const Network *network, const double *
         sum += percent, most = fmax(most, percent);
         if (++count > MOST_RECORDED_LINKS)
             continue;
-        Json *link = json_put(arena, links, NULL, JSON_LIST, NULL);
-        json_put_count(arena, link, NULL, port->router);
-        json_put_count(arena, link, NULL, network->ports.at[port->peer].router);
-        json_put_real(arena, link, NULL, round(100 * percent) / 100);
+        Json *link = json_put(arena, links, NULL, JSON_MAP, NULL);
+        json_put_count(arena, link, "from", port->router);
+        json_put_count(arena, link, "to", network->ports.at[port->peer].router);
+        json_put_real(arena, link, "utilization_percent", round(100 * percent) / 100);
     }
     if (!count)
         return;
