@@ -8,7 +8,7 @@ import re
 import harness as h
 
 DESIGNS = h.RTL_DESIGNS
-ARRAYS = {"conv2d": 300, "tiled": 200, "sparse": 200, "accelerator": 1500}  # and their cycles
+ARRAYS = {"conv2d": 300, "tiled": 200, "sparse": 200, "accelerator": 1500, "noc": 100}  # cycles
 ARCHS = h.usable("cpu")
 
 listing = h.succeed("list")

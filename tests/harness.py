@@ -18,6 +18,7 @@ import tempfile
 
 ROOT = pathlib.Path(__file__).resolve().parent.parent
 PROGRAM = str(pathlib.Path(os.environ.get("CYCLEBENCH", ROOT / "build/cyclebench")).resolve())
+SHARED = ROOT.parent / "shared"
 CURRENT_YOSYS = pathlib.Path(PROGRAM).parent / "share/cyclebench/yosys"
 IS_SANITIZED = bool(os.environ.get("CYCLEBENCH_SANITIZED"))
 TMP = pathlib.Path(tempfile.mkdtemp(prefix="cyclebench-test-")).resolve()
@@ -86,6 +87,15 @@ def record(*args, **options):
 
 def digest(*args, **options):
     return record(*args, **options)["digest"]
+
+
+def metrics(design, keys, *args, **options):
+    """Of a run with `keys` set, which are written `a=1 b=2`."""
+    return record(design, *setting(keys), *args, **options)["metrics"]
+
+
+def setting(keys):
+    return [f"--set={key}" for key in keys.split()]
 
 
 def usable(backend):

@@ -220,12 +220,12 @@ static bool build(Arena *arena, Build *build, Error *error)
            (build->folder = cache_entry(arena, "booksim", key, fill, setup, error));
 }
 
-/* The number after the last `label`, or NAN. */
+/* The number after the last `label` and its `=`, or NAN. */
 static double last_figure(const char *text, const char *label)
 {
     double value = NAN;
     for (; (text = strstr(text, label)); text++)
-        value = strtod(text + strlen(label), NULL);
+        value = strtod(text + strlen(label) + strspn(text + strlen(label), " ="), NULL);
     return value;
 }
 
@@ -235,18 +235,18 @@ static bool read_result(const Load *load, const char *text, Result *result, Erro
     double seconds = last_figure(text, "Total run time "),
            cycles = last_figure(text, "Time taken is ");
     bool is_saturated = isnan(cycles);
-    *result = (Result){.offered = load->course.rate,
-                       .accepted = last_figure(text, "Accepted flit rate average = "),
-                       .mean_latency =
-                           is_saturated ? NAN : last_figure(text, "Packet latency average = "),
-                       .longest_latency = NAN,
-                       .percentiles = {NAN, NAN, NAN, NAN},
-                       .mean_hops = last_figure(text, "Hops average = "),
-                       .sent = NAN,
-                       .delivered = NAN,
-                       .measured = NAN,
-                       .is_saturated = is_saturated,
-                       .cycles = is_saturated ? 0 : (uint64_t)cycles};
+    *result =
+        (Result){.offered = load->course.rate,
+                 .accepted = last_figure(text, "Accepted flit rate average"),
+                 .mean_latency = is_saturated ? NAN : last_figure(text, "Packet latency average"),
+                 .longest_latency = NAN,
+                 .percentiles = {NAN, NAN, NAN, NAN},
+                 .mean_hops = last_figure(text, "Hops average"),
+                 .sent = NAN,
+                 .delivered = NAN,
+                 .measured = NAN,
+                 .is_saturated = is_saturated,
+                 .cycles = is_saturated ? 0 : (uint64_t)cycles};
     if (isnan(seconds) || isnan(result->accepted))
         return unavailable(error, "%s failed (it gave no result):\n%s", setup->program,
                            text + strlen(text) - MIN(strlen(text), 1000));
