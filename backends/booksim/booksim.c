@@ -143,17 +143,17 @@ static void append_traffic(Buffer *text, const Pattern *pattern, const char *nam
 {
     append(text, "traffic = %.*s", (int)strcspn(name, "("), name);
     for (uint32_t i = 0; i < pattern->arguments.count; i++)
-        append(text, "%s%u", i ? "," : "({", pattern->arguments.at[i]);
+        append(text, "%s%u", i ? "," : "({{", pattern->arguments.at[i]);
     for (uint32_t i = 0; i < pattern->weights.count; i++)
         append(text, "%s%u", i ? "," : "},{",
                pattern->weights.at[i] - (i ? pattern->weights.at[i - 1] : 0));
-    append(text, "%s;\n", pattern->arguments.count ? "})" : "");
+    append(text, "%s;\n", pattern->arguments.count ? "}})" : "");
 }
 
 static const char *config_text(Arena *arena, const Scenario *s, uint64_t period)
 {
     static const char *const ALLOCATORS[] = {"wavefront", "separable_input_first",
-                                             "separable_output_first"};
+                                             "separable_output_first", "islip"};
     const Spec *spec = &s->spec;
     bool is_own = spec->foreign.count;
     const Binding *speculative = find_binding(spec->foreign, "speculative");

@@ -73,7 +73,8 @@ static void lay_out_port(Fabric *f, uint32_t p)
         f->counters[FLITS(c)] = -1, f->counters[CREDITS(c)] = (int32_t)f->spec->buffer;
         f->channels[c] = (Channel){NEVER, NO_INDEX, 0, p, port->router, NO_INDEX, NO_INDEX};
         f->transfers[c] = (Transfer){
-            .in_gate = p * f->gates_by_port + 1 + vc % (f->gates_by_port - 1),
+            .in_gate =
+                p * f->gate_bytes + (1 + vc % f->spec->input_speedup) * (uint32_t)sizeof(Gate),
             .backward = is_source ? FLITS(c) : CREDITS(peer * vcs + vc),
             .backward_hop =
                 credit_cycles(f->spec, &network->ports.at[peer]) * f->stride + far_shard};
@@ -92,6 +93,7 @@ static void open_shard(Fabric *f, Shard *s)
     for (uint32_t i = 0; i <= f->mark_mask; i++)
         s->asking[i] = new_marks(arena, s->channels), s->ready[i] = new_marks(arena, s->channels);
     s->waiting = NEW(arena, uint64_t, words_of(s->channels));
+    s->bids = NEW(arena, uint64_t, f->spec->matching == MATCH_ISLIP ? s->channels : 0);
     /* Each list is written one past its end, and both counters of a channel may wake. */
     uint32_t **lists[] = {&s->queue.at, &s->winners.at, &s->spare[0], &s->spare[1]};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
@@ -156,11 +158,13 @@ void build_fabric(Arena *arena, Fabric *f, const Course *course, uint32_t shards
                   .transfers = NEW_ALIGNED(arena, Transfer, channels),
                   .channels = NEW_ALIGNED(arena, Channel, channels),
                   .outlets = NEW(arena, Outlet, ports),
-                  .gates = NEW(arena, uint64_t, ports * gates_by_port),
-                  .gates_by_port = gates_by_port,
+                  .gates = NEW(arena, Gate, ports * gates_by_port),
+                  .gate_bytes = gates_by_port * (uint32_t)sizeof(Gate),
                   .shards = NEW_ALIGNED(arena, Shard, shards),
                   .shard_count = shards};
     size_wheel(f);
+    for (uint32_t i = 0; i < ports * gates_by_port; i++)
+        f->gates[i].last_gate = f->gates[i].last_channel = NO_INDEX;
     for (uint32_t p = 0; p < ports; p++) {
         Shard *s = shard_at(f, p);
         s->first_channel = s->channels ? s->first_channel : p * network->vcs;

@@ -20,7 +20,7 @@
 
 /* The packet that is leaving a channel's buffer: all that moving a flit of it needs. */
 typedef struct {
-    uint32_t in_gate, out_gate;
+    uint32_t in_gate, out_gate;         /* in bytes, for gate_at() */
     uint32_t credits;                   /* the counter that it spends */
     uint32_t forward, backward;         /* those that a flit raises, ahead and behind */
     uint32_t forward_hop, backward_hop; /* how many buckets on from this tick's first */
@@ -45,6 +45,20 @@ typedef struct {
     uint8_t role;
     bool is_wanted;
 } Outlet;
+
+/* An input or an output of the switch. */
+typedef struct {
+    union {
+        uint64_t used; /* its slots so far */
+        uint64_t bid;  /* under iSLIP: the highest in this tick */
+    };
+    uint32_t last_gate, last_channel; /* that iSLIP matched it with */
+} Gate;
+
+static inline Gate *gate_at(Gate *gates, uint32_t offset)
+{
+    return (Gate *)((char *)gates + offset);
+}
 
 typedef struct {
     Packet packet;
@@ -74,6 +88,7 @@ typedef struct Shard {
     /* For the switch in the order of their turns; those that won it last; and room for more. */
     Queue queue, winners;
     uint32_t *spare[2];
+    uint64_t *bids; /* by place in the queue */
 } Shard;
 
 typedef struct Fabric {
@@ -87,9 +102,10 @@ typedef struct Fabric {
     Transfer *transfers;
     Channel *channels;
     Outlet *outlets;
-    uint64_t *gates; /* of the switch, by port: its output, then its inputs; each the slots used */
-    uint32_t gates_by_port;
-    bool is_plain; /* Every link passes one flit a cycle, and a tick is a cycle. */
+    Gate *gates;         /* by port: its output, then its inputs */
+    uint32_t gate_bytes; /* of a port */
+    bool is_plain;       /* Every link passes one flit a cycle, and a tick is a cycle. */
+    bool is_relaxed;
 
     Shard *shards;
     uint32_t shard_count;
@@ -114,11 +130,19 @@ void open_letters(Shard *shard);
 uint64_t next_work(const Shard *shard, uint64_t tick);
 /* For the others: what becomes of a transfer that has sent its tail, or has run dry. */
 void finish_transfer(Shard *shard, uint32_t channel, uint64_t tick, uint64_t arrival);
+/* Of several, on plain links. */
+void finish_transfers(Shard *shard, const uint32_t *channels, size_t count, uint64_t tick);
 void park_transfer(const Fabric *fabric, uint32_t channel);
 uint32_t credits_used(const Gauge *gauge, uint32_t port);
 
 /* switch.c */
 void run_switch(Shard *shard, uint64_t tick);
+
+/* islip.c: divides the queue and the last winners between the two anew. */
+void match_by_islip(Shard *shard);
+
+/* slots.c */
+void run_slots(Shard *shard, uint64_t tick);
 /* The same in two steps. The first is for some of any shard's queue, and may race with others. */
 void claim_gates(const Fabric *fabric, const uint32_t *channels, uint32_t count, uint64_t tick);
 void move_granted(Shard *shard, uint64_t tick);

@@ -19,7 +19,7 @@ typedef struct {
     Course *course;
     Result *result;
     uint32_t threads, started;
-    bool is_relaxed, is_crowded;
+    bool is_crowded;
     Seats seats;
 
     /* The order at hand. */
@@ -76,7 +76,7 @@ static void serve_shard(Squad *q, Shard *s)
         retire_buckets(q, s), open_letters(s);
     for (uint64_t tick = q->from; q->duty == DUTY_WINDOW && tick < q->to; tick++) {
         begin_tick(s, tick);
-        run_switch(s, tick);
+        (q->fabric.is_plain ? run_switch : run_slots)(s, tick);
     }
     if (q->duty == DUTY_BEGIN)
         begin_tick(s, q->from);
@@ -130,9 +130,9 @@ static uint64_t advance(Engine *engine, uint64_t end)
         if (next != q->past_to)
             skip_ticks(q);
         f->parity ^= 1;
-        q->from = next, q->to = MIN(last, next + (q->is_relaxed ? 1 : f->window));
-        for (Duty duty = q->is_relaxed ? DUTY_BEGIN : DUTY_WINDOW;
-             duty <= (q->is_relaxed ? DUTY_MOVE : DUTY_WINDOW); duty++)
+        q->from = next, q->to = MIN(last, next + (f->is_relaxed ? 1 : f->window));
+        for (Duty duty = f->is_relaxed ? DUTY_BEGIN : DUTY_WINDOW;
+             duty <= (f->is_relaxed ? DUTY_MOVE : DUTY_WINDOW); duty++)
             order(q, duty);
         q->past_from = q->from, q->past_to = q->to;
     }
@@ -180,7 +180,7 @@ static bool run_squad(Arena *arena, const Load *load, bool is_relaxed, Result *r
     q->arena = arena, q->course = &course, q->result = result,
     q->next = NEW(arena, uint64_t, shards);
     q->threads = load->threads, q->is_crowded = load->threads > allowed_cores();
-    q->is_relaxed = is_relaxed;
+    q->fabric.is_relaxed = is_relaxed;
     bool ok = run_threads(load->job, q->threads, work, q, error);
     free_fabric(&q->fabric);
     return ok;

@@ -69,14 +69,16 @@ static void arrive(Shard *s, uint64_t tick)
 {
     const Fabric *f = s->fabric;
     int32_t *restrict counters = f->counters;
-    uint32_t *restrict woken = s->spare[0], count = 0;
+    uint32_t *restrict woken = s->spare[0];
+    size_t count = 0;
     uint32_t bucket = ((uint32_t)tick * f->stride & f->bucket_mask) + s->index;
     for (const Shard *from = f->shards; from < f->shards + f->shard_count; from++) {
         for (uint32_t *end = from->wheel.buckets[bucket]; end;) {
             const Block *block = block_of(&s->wheel, end);
             for (const uint32_t *event = block->events; event < end; event++) {
                 uint32_t counter = woken[count] = *event;
-                count += ++counters[counter] == 0;
+                count += __builtin_add_overflow((uint32_t)counters[counter], 1U,
+                                                (uint32_t *)&counters[counter]);
             }
             end = block->earlier;
         }
@@ -84,7 +86,7 @@ static void arrive(Shard *s, uint64_t tick)
     /* The first flit in an idle buffer is a head. Any other has been waited for. */
     const Marks marks[] = {s->asking[(tick + f->spec->routing_delay) & f->mark_mask],
                            s->ready[tick & f->mark_mask]};
-    for (uint32_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count; i++) {
         uint32_t counter = woken[i], channel = counter / 2;
         if (counter == CREDITS(channel)) {
             wake_credits(s, channel, tick);
@@ -149,7 +151,7 @@ SPECIALIZED void connect(Shard *s, uint32_t input, uint32_t index, uint32_t port
     outlet->open ^= UINT64_C(1) << vc;
     outlet->given += transfer->left = s->packets.at[index].flits;
     channel->taken = output, f->channels[output].holder = input;
-    transfer->out_gate = port * f->gates_by_port, transfer->credits = CREDITS(output);
+    transfer->out_gate = port * f->gate_bytes, transfer->credits = CREDITS(output);
     /* A node has no buffer: a flit that is sent there comes back as a credit. */
     transfer->forward = outlet->role == ROLE_EJECT ? CREDITS(output) : FLITS(far);
     transfer->forward_hop = outlet->hop;
@@ -260,7 +262,8 @@ static void append_queue(Queue *to, Queue *from)
 static void line_up(Shard *s, uint64_t tick)
 {
     const Fabric *f = s->fabric;
-    Allocation allocation = f->spec->allocation;
+    bool is_ordered = f->spec->matching != MATCH_ISLIP || f->is_relaxed;
+    Allocation allocation = is_ordered ? f->spec->allocation : ALLOCATE_ROUND_ROBIN;
     Marks ready = s->ready[tick & f->mark_mask];
     if (allocation == ALLOCATE_HOLD) {
         Queue holders = s->winners;
@@ -282,7 +285,8 @@ static void line_up(Shard *s, uint64_t tick)
     s->queue.count = (uint32_t)(kept - s->queue.at);
     if (allocation == ALLOCATE_OLDEST)
         sort_by_rank(f->channels, s->queue.at, kept);
-    append_queue(&s->queue, &s->winners);
+    if (is_ordered)
+        append_queue(&s->queue, &s->winners);
 }
 
 void begin_tick(Shard *s, uint64_t tick)
@@ -292,7 +296,7 @@ void begin_tick(Shard *s, uint64_t tick)
     line_up(s, tick);
 }
 
-void finish_transfer(Shard *s, uint32_t input, uint64_t tick, uint64_t arrival)
+SPECIALIZED void finish(Shard *s, uint32_t input, uint64_t tick, uint64_t arrival)
 {
     const Fabric *f = s->fabric;
     uint32_t output = f->transfers[input].credits / 2, port = f->channels[output].port;
@@ -314,7 +318,10 @@ void finish_transfer(Shard *s, uint32_t input, uint64_t tick, uint64_t arrival)
     if (outlet->role == ROLE_EJECT) {
         Channel *beyond = &f->channels[output + f->network->vcs];
         uint32_t index = beyond->first;
-        deliver(f->traffic, s->ledger, &s->packets.at[index], arrival);
+        deliver(f->traffic, s->ledger, &s->packets.at[index],
+                arrival
+                    ? arrival
+                    : tick + f->spec->switch_delay + flight_cycles(&f->network->ports.at[port]));
         beyond->first = NO_INDEX;
         free_packet(s, index);
     }
@@ -322,6 +329,17 @@ void finish_transfer(Shard *s, uint32_t input, uint64_t tick, uint64_t arrival)
     f->counters[FLITS(input)] -= (int32_t)is_idle;
     mark_word(s->asking[(tick + 1 + f->spec->routing_delay) & f->mark_mask], place / 64,
               (uint64_t)!is_idle << place % 64);
+}
+
+void finish_transfer(Shard *s, uint32_t input, uint64_t tick, uint64_t arrival)
+{
+    finish(s, input, tick, arrival);
+}
+
+void finish_transfers(Shard *s, const uint32_t *inputs, size_t count, uint64_t tick)
+{
+    for (size_t i = 0; i < count; i++)
+        finish(s, inputs[i], tick, 0);
 }
 
 uint64_t next_work(const Shard *s, uint64_t tick)

@@ -28,15 +28,15 @@ static inline Block *block_of(const Wheel *wheel, uint32_t *end)
 }
 
 /* Gives the room for the next event of a bucket that is empty, or whose block is full. */
-uint32_t *extend_bucket(Wheel *wheel, uint32_t *end);
+__attribute__((cold)) uint32_t *extend_bucket(Wheel *wheel, uint32_t *end);
 void empty_bucket(Wheel *wheel, uint32_t bucket);
 
-static inline void post(Wheel *wheel, uint32_t bucket, uint32_t counter)
+static inline void post(Wheel *wheel, uint32_t **bucket, uint32_t counter)
 {
-    uint32_t *end = wheel->buckets[bucket];
+    uint32_t *end = *bucket;
     if (__builtin_expect(!((uintptr_t)end & wheel->block_mask), 0))
         end = extend_bucket(wheel, end);
-    *end = counter, wheel->buckets[bucket] = end + 1;
+    *end = counter, *bucket = end + 1;
 }
 
 #endif

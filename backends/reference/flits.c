@@ -24,6 +24,7 @@ typedef struct {
     Stage stage;
     uint64_t since, rank; /* the tick from which its stage counts; its place among the askers */
     uint32_t output;
+    bool is_matched;
     /* As an output. */
     Fifo returning;
     uint32_t credits;
@@ -39,6 +40,11 @@ typedef struct {
     Numbers losers, winners;
 } Turns;
 
+/* iSLIP's: the gate on the other side and the channel that are next in turn. */
+typedef struct {
+    uint32_t gate, channel;
+} Pointers;
+
 typedef struct {
     Engine engine;
     Gauge gauge;
@@ -51,7 +57,8 @@ typedef struct {
     Link *links;
     Turns *turns; /* by router */
     Numbers list;
-    uint32_t *slots; /* left in this tick, by port: of its output, then of its inputs */
+    uint32_t *slots;    /* left in this tick, by port: of its output, then of its inputs */
+    Pointers *pointers; /* likewise */
     Flit *spare;
     uint64_t tick, moving, quiet_since;
 } Plain;
@@ -209,7 +216,8 @@ static void send(Plain *m, uint32_t channel)
 
     Flit *flit = take(&c->buffer);
     uint64_t arrival = leaving + flight_cycles(out);
-    flit->tick = first_tick(spec, arrival), flit->packet.hops = (uint16_t)(flit->packet.hops + (out->role != ROLE_INJECT));
+    flit->tick = first_tick(spec, arrival),
+    flit->packet.hops = (uint16_t)(flit->packet.hops + (out->role != ROLE_INJECT));
     m->channels[c->output].credits--;
     if (out->role != ROLE_INJECT)
         return_credit(m, across(m, channel), cycle_of(spec, m->tick));
@@ -277,6 +285,40 @@ static bool take_turn(Plain *m, uint32_t channel)
     return moved;
 }
 
+static uint32_t gate_of(const Plain *m, uint32_t channel, bool is_input)
+{
+    return (uint32_t)(slots_of(m, is_input ? channel : m->channels[channel].output, is_input) -
+                      m->slots);
+}
+
+/* How far round from the pointers a channel is: for its output, and then for its input. */
+static uint64_t distance(const Plain *m, uint32_t channel, bool is_input)
+{
+    uint32_t own = gate_of(m, channel, is_input), other = gate_of(m, channel, !is_input);
+    return (uint64_t)(other - m->pointers[own].gate) << 32 |
+           (channel - m->pointers[gate_of(m, channel, true)].channel);
+}
+
+static void match_by_islip(Plain *m)
+{
+    for (uint32_t i = 0; i < m->list.count; i++)
+        m->channels[m->list.at[i]].is_matched = true;
+    for (int is_input = 0; is_input < 2; is_input++) {
+        for (uint32_t i = 0; i < m->list.count * m->list.count; i++) {
+            uint32_t a = m->list.at[i / m->list.count], b = m->list.at[i % m->list.count];
+            if (m->channels[b].is_matched && gate_of(m, a, is_input) == gate_of(m, b, is_input) &&
+                distance(m, b, is_input) < distance(m, a, is_input))
+                m->channels[a].is_matched = false;
+        }
+    }
+    for (uint32_t i = 0; i < m->list.count; i++) {
+        uint32_t channel = m->list.at[i], in = gate_of(m, channel, true),
+                 out = gate_of(m, channel, false);
+        if (m->channels[channel].is_matched)
+            m->pointers[in] = (Pointers){out + 1, channel + 1}, m->pointers[out].gate = in + 1;
+    }
+}
+
 static void run_router(Plain *m, uint32_t router)
 {
     const Network *network = m->network;
@@ -296,9 +338,12 @@ static void run_router(Plain *m, uint32_t router)
     allocate_channels(m, router, first, end);
     Turns *turns = &m->turns[router];
     line_up(m, turns, first, end);
+    if (m->spec->matching == MATCH_ISLIP)
+        match_by_islip(m);
     for (uint32_t i = 0; i < m->list.count; i++) {
         Channel *c = &m->channels[m->list.at[i]];
-        Numbers *next = take_turn(m, m->list.at[i]) ? &turns->winners : &turns->losers;
+        bool may_go = m->spec->matching != MATCH_ISLIP || c->is_matched;
+        Numbers *next = may_go && take_turn(m, m->list.at[i]) ? &turns->winners : &turns->losers;
         m->quiet_since = m->tick;
         if (c->stage == QUEUED && can_move(m, c))
             PUSH(m->arena, *next, m->list.at[i]);
@@ -377,7 +422,8 @@ static bool simulate(Arena *arena, const Load *load, Result *result, Error *erro
         .channels = NEW(arena, Channel, channels),
         .links = NEW(arena, Link, ports),
         .turns = NEW(arena, Turns, network->routers),
-        .slots = NEW(arena, uint32_t, channels + ports)};
+        .slots = NEW(arena, uint32_t, channels + ports),
+        .pointers = NEW(arena, Pointers, channels + ports)};
     for (uint32_t i = 0; i < channels; i++)
         m.channels[i].credits = m.spec->buffer, m.channels[i].output = NO_INDEX;
     return run_course(arena, &course, &m.engine, result, error);

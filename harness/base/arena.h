@@ -10,6 +10,8 @@
 #define PRINTF_LIKE(fmt, first) __attribute__((format(printf, fmt, first)))
 /* For a function that is to be compiled anew for its constant arguments. */
 #define SPECIALIZED static inline __attribute__((always_inline))
+/* For a hot loop, which needs all the registers to itself. */
+#define APART __attribute__((noinline))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))

@@ -203,6 +203,13 @@ static void translate_router(Translator *t)
         derive_number(t, "vc_alloc_delay", "speculative", fmax(0, number(t, "vc_alloc_delay") - 1));
         approximate(t, "speculative", "speculation is taken never to fail");
     }
+    Strings stages = split(t->arena, "routing_delay vc_alloc_delay st_final_delay", " ");
+    for (uint32_t i = 0; i < stages.count; i++)
+        if (parse_real(find_binding(t->ours, stages.at[i])->value) > 1)
+            warn(their(t, stages.at[i])->where,
+                 "%s makes a stage of several cycles, which is pipelined here. BookSim's takes no "
+                 "new work until it is done, so its latency is higher",
+                 stages.at[i]);
     derive(t, "flow_control", "wait_for_tail_credit",
            number(t, "wait_for_tail_credit") ? "atomic" : "wormhole");
 
@@ -219,9 +226,11 @@ static void translate_router(Translator *t)
     bool is_once = equal(allocator, "islip") && number(t, "alloc_iters") < 2;
     derive(t, "matching", "sw_allocator",
            after(allocator, "separable_input_first") ? "input_first"
-           : is_separable || is_once                 ? "output_first"
-                                                     : "maximal");
-    if (!is_separable && !equal(allocator, "islip") && !strstr(allocator, "wavefront"))
+           : is_aged || ((is_separable || is_once) && number(t, "hold_switch_for_packet"))
+               ? "output_first"
+           : is_separable || is_once ? "islip"
+                                     : "maximal");
+    if (!is_separable && !is_once)
         approximate(t, "sw_allocator", "the switch takes a maximal matching");
 }
 
@@ -250,6 +259,11 @@ static bool translate_run(Translator *t, Spec *spec)
                       number(t, "injection_rate") * number(t, "packet_size"));
     if (number(t, "latency_thres") < 0)
         derive_number(t, "latency_thres", "latency_thres", UINT32_MAX);
+    /* BookSim has the nodes and their weights in one more pair of braces. */
+    const char *spots = after(their(t, "traffic")->value, "hotspot({");
+    if (spots && ends_with(spots, "})"))
+        derive(t, "traffic", "traffic",
+               format(t->arena, "hotspot(%.*s)", (int)strlen(spots) - 2, spots));
     add_defaults(t->arena, &t->ours, "hotspot_fraction=1", t->file);
     return true;
 }

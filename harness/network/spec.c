@@ -45,7 +45,7 @@ static const KeyRow KEYS[] = {
     {"input_speedup",    COUNT,       AT(input_speedup),    "1",        1, MOST_VCS, NULL},
     {"internal_speedup", THOUSANDTHS, AT(speedup),          "1",        1, 8, NULL},
     {"allocation",       CHOICE,      AT(allocation),       "oldest",   0, 0, "oldest round_robin hold"},
-    {"matching",         CHOICE,      AT(matching),         "maximal",  0, 0, "maximal input_first output_first"},
+    {"matching",         CHOICE,      AT(matching),         "maximal",  0, 0, "maximal input_first output_first islip"},
     {"flow_control",     CHOICE,      AT(flow_control),     "wormhole", 0, 0, "wormhole cut_through atomic"},
     {"traffic",          TEXT,        AT(traffic),          "uniform",  0, 0, NULL},
     {"injection_rate",   REAL,        AT(rate),             "0.1",      0, LONGEST_PACKET, NULL},

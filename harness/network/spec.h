@@ -16,7 +16,7 @@ typedef struct {
 } Wire;
 
 typedef enum { ALLOCATE_OLDEST, ALLOCATE_ROUND_ROBIN, ALLOCATE_HOLD } Allocation;
-typedef enum { MATCH_MAXIMAL, MATCH_INPUT_FIRST, MATCH_OUTPUT_FIRST } Matching;
+typedef enum { MATCH_MAXIMAL, MATCH_INPUT_FIRST, MATCH_OUTPUT_FIRST, MATCH_ISLIP } Matching;
 typedef enum { FLOW_WORMHOLE, FLOW_CUT_THROUGH, FLOW_ATOMIC } FlowControl;
 typedef enum { DIALECT_OWN, DIALECT_CFG, DIALECT_INI } Dialect;
 
