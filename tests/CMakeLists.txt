@@ -14,7 +14,7 @@ endif()
 if(HAS_THREAD_SANITIZER)
   add_executable(cyclebench-tsan ../backends/cpu/team.c ../backends/cpu/threads.c
     ../backends/cpu/crew.c ../backends/cpu/rolled.c ../backends/packets/packets.c
-    ../backends/packets/switch.c ../backends/packets/tick.c ../backends/packets/wheel.c
+    ../backends/packets/slots.c ../backends/packets/switch.c ../backends/packets/tick.c ../backends/packets/wheel.c
     ../backends/cpu/lanes.c ../backends/cpu/state.c ../harness/base/process.c)
   target_include_directories(cyclebench-tsan PRIVATE ../backends)
   target_compile_options(cyclebench-tsan PRIVATE -fsanitize=thread)

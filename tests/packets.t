@@ -32,6 +32,7 @@ SHAPES = [
     ("topology=fattree k=2 n=3 routing_function=nca", 1),
     ("topology=fattree k=3 n=2 routing_function=anca", 1),
     ("topology=clos k=4 n=3", 1),
+    ("topology=dragonfly k=2", 40),  # has more shards than threads
     ("topology=graph network_file=tree.csv c=2", 1),
 ]
 CHOICES = {
@@ -63,6 +64,8 @@ def network(seed):
         keys[link] = f"{rng.choice([0, 1, 1, 2, 7])}:{rng.choice(widths)}"
     if kind == "faster" and "serial" not in shape:
         keys["internal_speedup"] = rng.choice([1.3, 2])
+    if kind != "odd links" and "serial" not in shape and rng.random() < 0.5:
+        keys["matching"] = "islip"
     return [*h.setting(shape), *(f"--set={k}={v}" for k, v in keys.items()), f"--seed={seed}"]
 
 
@@ -77,7 +80,7 @@ def faults(seed):
     if f" {len(rows)} delivered" not in want.stderr:
         return f"{work}: the table has {len(rows)} packets\n{want.stderr}"
     for threads in (1, 2 + seed % 4):
-        got = h.cyclebench(*work, "--threads", threads)
+        got = h.cyclebench(*work, "--threads", threads, timeout=60)
         if got.stdout != want.stdout:
             return f"{' '.join(got.args)} differs from the reference\n{got.stderr}"
     return None

@@ -84,9 +84,9 @@ static const char *topology_text(Arena *arena, const Network *network)
 static bool has_plain_links(const Network *network)
 {
     for (const NetPort *p = network->ports.at; p < network->ports.at + network->ports.count; p++)
-        if (p->peer != NO_INDEX && (p->wire.bandwidth != WHOLE || !p->wire.latency))
+        if (p->peer != NO_INDEX && !p->wire.latency)
             return false;
-    return true;
+    return has_unit_links(network);
 }
 
 static bool has_traffic(const Scenario *s)

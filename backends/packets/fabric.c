@@ -42,12 +42,10 @@ static void size_wheel(Fabric *f)
 {
     const Spec *spec = f->spec;
     uint32_t longest = 1;
-    f->is_plain = spec->speedup == WHOLE;
+    f->is_plain = spec->speedup == WHOLE && has_unit_links(f->network);
     for (const NetPort *p = f->network->ports.at;
-         p < f->network->ports.at + f->network->ports.count; p++) {
-        f->is_plain &= p->peer == NO_INDEX || p->wire.bandwidth == WHOLE;
+         p < f->network->ports.at + f->network->ports.count; p++)
         longest = MAX(longest, MAX(forward_cycles(spec, p), credit_cycles(spec, p)));
-    }
     longest += spec->speedup > WHOLE ? spec->vcs * spec->buffer + 1 : 0;
     f->window = shortest_flight(f->network, f->shard_count);
     f->stride = power_of_two_from(f->shard_count);
@@ -62,11 +60,15 @@ static void lay_out_port(Fabric *f, uint32_t p)
     const NetPort *port = &network->ports.at[p];
     uint32_t vcs = network->vcs, peer = port->peer == NO_INDEX ? p : port->peer,
              far_shard = shard_of(network, peer, f->shard_count);
-    f->outlets[p] = (Outlet){.open = network->all_vcs,
-                             .far_channel = peer * vcs,
-                             .hop = forward_cycles(f->spec, port) * f->stride + far_shard,
-                             .far_shard = (uint16_t)far_shard,
-                             .role = (uint8_t)port->role};
+    f->outlets[p] =
+        (Outlet){.open = network->all_vcs,
+                 .far_channel = peer * vcs,
+                 .first_channel = p * vcs,
+                 /* A node has no buffer: a flit that is sent there comes back as a credit. */
+                 .forward = port->role == ROLE_EJECT ? CREDITS(p * vcs) : FLITS(peer * vcs),
+                 .hop = forward_cycles(f->spec, port) * f->stride + far_shard,
+                 .far_shard = (uint16_t)far_shard,
+                 .role = (uint8_t)port->role};
     for (uint32_t vc = 0, c = p * vcs; vc < vcs; vc++, c++) {
         /* A node's credits for its own endless buffer go to that buffer. */
         bool is_source = port->role == ROLE_INJECT;
@@ -157,9 +159,10 @@ void build_fabric(Arena *arena, Fabric *f, const Course *course, uint32_t shards
                   .counters = NEW(arena, int32_t, 2 * channels),
                   .transfers = NEW_ALIGNED(arena, Transfer, channels),
                   .channels = NEW_ALIGNED(arena, Channel, channels),
-                  .outlets = NEW(arena, Outlet, ports),
-                  .gates = NEW(arena, Gate, ports * gates_by_port),
+                  .outlets = NEW_ALIGNED(arena, Outlet, ports),
+                  .gates = NEW_ALIGNED(arena, Gate, ports * gates_by_port),
                   .gate_bytes = gates_by_port * (uint32_t)sizeof(Gate),
+                  .free_from = NEW(arena, uint64_t, network->spec->speedup > WHOLE ? ports : 0),
                   .shards = NEW_ALIGNED(arena, Shard, shards),
                   .shard_count = shards};
     size_wheel(f);

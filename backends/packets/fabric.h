@@ -37,10 +37,10 @@ typedef struct {
 
 /* A port, as an output. */
 typedef struct {
-    uint64_t open;  /* the virtual channels that can be given */
-    uint64_t given; /* flits, whether or not they have left yet */
-    uint64_t free;  /* with a speedup: the first cycle in which its link is */
-    uint32_t far_channel, hop;
+    uint64_t open;                      /* the virtual channels that can be given */
+    uint64_t given;                     /* flits, whether or not they have left yet */
+    uint32_t far_channel, forward, hop; /* the first two of its first virtual channel */
+    uint32_t first_channel;
     uint16_t far_shard;
     uint8_t role;
     bool is_wanted;
@@ -104,6 +104,7 @@ typedef struct Fabric {
     Outlet *outlets;
     Gate *gates;         /* by port: its output, then its inputs */
     uint32_t gate_bytes; /* of a port */
+    uint64_t *free_from; /* with a speedup, by port: the first cycle in which its link is */
     bool is_plain;       /* Every link passes one flit a cycle, and a tick is a cycle. */
     bool is_relaxed;
 
@@ -128,10 +129,10 @@ void begin_tick(Shard *shard, uint64_t tick);
 void open_letters(Shard *shard);
 /* The first tick from this one on in which it may have work or make some for others, or NEVER. */
 uint64_t next_work(const Shard *shard, uint64_t tick);
-/* For the others: what becomes of a transfer that has sent its tail, or has run dry. */
-void finish_transfer(Shard *shard, uint32_t channel, uint64_t tick, uint64_t arrival);
-/* Of several, on plain links. */
-void finish_transfers(Shard *shard, const uint32_t *channels, size_t count, uint64_t tick);
+/* For the others: what becomes of transfers that have sent their tails, or have run dry. The tails
+ * that reach a node do so in the cycle `arrival` or, if that is 0, as on plain links. */
+void finish_transfers(Shard *shard, const uint32_t *channels, size_t count, uint64_t tick,
+                      uint64_t arrival);
 void park_transfer(const Fabric *fabric, uint32_t channel);
 uint32_t credits_used(const Gauge *gauge, uint32_t port);
 

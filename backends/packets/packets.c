@@ -10,6 +10,8 @@
 
 /* A thread pays if it moves this many flits between two meetings. */
 enum { FLITS_BY_MEETING = 1000, RELAXED_ISSUE = 16 };
+/* Every shard looks at every other in each tick, which limits their number. */
+enum { CACHED_CHANNELS = 4096, MOST_SHARDS = 32 };
 
 typedef enum { DUTY_WINDOW, DUTY_BEGIN, DUTY_CLAIM, DUTY_MOVE, DUTY_NONE } Duty;
 
@@ -93,10 +95,11 @@ static void do_duty(Squad *q, uint32_t thread)
         claim_pool(q);
         return;
     }
-    for (uint64_t i = thread; i<f->shard_count; i = f->shard_count> q->threads
-                                  ? q->threads + claim_next(q)
-                                  : f->shard_count)
+    for (uint64_t i = thread; i < f->shard_count; i = q->threads + claim_next(q)) {
         serve_shard(q, &f->shards[i]);
+        if (f->shard_count == q->threads)
+            break;
+    }
 }
 
 static void order(Squad *q, Duty duty)
@@ -163,10 +166,12 @@ static bool work(void *context, Error *error)
     return ok;
 }
 
+/* More shards than threads keep a shard in the cache through all the parts of a tick. */
 static uint32_t shards_for(const Network *network, uint32_t threads)
 {
-    (void)network;
-    return getenv("SHARDS") ? (uint32_t)atoi(getenv("SHARDS")) : threads;
+    uint32_t wanted = MIN(network->ports.count * network->vcs / CACHED_CHANNELS,
+                          MIN(MOST_SHARDS, network->routers / network->group_routers));
+    return MAX(1, wanted / threads) * threads;
 }
 
 static bool run_squad(Arena *arena, const Load *load, bool is_relaxed, Result *result, Error *error)

@@ -65,8 +65,8 @@ static uint64_t send_flit(Shard *s, uint32_t channel, uint64_t tick)
     const NetPort *ports = f->network->ports.at, *out = &ports[out_port];
     uint64_t leaving = cycle_of(spec, tick + crossing_ticks(spec, out));
     if (spec->speedup > WHOLE) {
-        leaving = MAX(leaving, f->outlets[out_port].free);
-        f->outlets[out_port].free = leaving + 1;
+        leaving = MAX(leaving, f->free_from[out_port]);
+        f->free_from[out_port] = leaving + 1;
     }
     uint64_t arrival = leaving + flight_cycles(out);
     post_in(s, arrival + (out->role == ROLE_EJECT ? credit_cycles(spec, out) : 0), t->forward_hop,
@@ -92,7 +92,7 @@ void move_granted(Shard *s, uint64_t tick)
         f->counters[FLITS(channel)] -= t->granted, f->counters[t->credits] -= t->granted;
         Queue *next = t->granted ? &s->winners : &s->queue;
         if (!(t->left = (uint16_t)(t->left - t->granted)))
-            finish_transfer(s, channel, tick, arrival);
+            finish_transfers(s, &channel, 1, tick, arrival);
         else if (!f->counters[FLITS(channel)] || !f->counters[t->credits])
             park_transfer(f, channel);
         else

@@ -71,5 +71,5 @@ void run_switch(Shard *s, uint64_t tick)
     }
     for (size_t i = 0; i < stopped - done; i++)
         park_transfer(f, dry[i]);
-    finish_transfers(s, finished, done, tick);
+    finish_transfers(s, finished, done, tick, 0);
 }

@@ -23,14 +23,11 @@ static void call_waiters(Shard *s, uint32_t router, uint64_t tick)
     }
 }
 
-static inline void reopen(Shard *s, uint32_t output, uint64_t tick)
+static inline void reopen(Shard *s, Outlet *outlet, uint32_t output, uint64_t tick)
 {
-    const Fabric *f = s->fabric;
-    const Channel *channel = &f->channels[output];
-    Outlet *outlet = &f->outlets[channel->port];
-    outlet->open |= UINT64_C(1) << (output - channel->port * f->network->vcs);
+    outlet->open |= UINT64_C(1) << (output - outlet->first_channel);
     if (outlet->is_wanted)
-        outlet->is_wanted = false, call_waiters(s, channel->router, tick);
+        outlet->is_wanted = false, call_waiters(s, s->fabric->channels[output].router, tick);
 }
 
 /* A node takes no channel that is full. */
@@ -61,11 +58,11 @@ static void wake_credits(Shard *s, uint32_t output, uint64_t tick)
         mark_at(s, s->ready, tick, channel->holder);
     } else {
         f->counters[CREDITS(output)] += reopening(f, channel->port);
-        reopen(s, output, tick);
+        reopen(s, &f->outlets[channel->port], output, tick);
     }
 }
 
-static void arrive(Shard *s, uint64_t tick)
+static APART void arrive(Shard *s, uint64_t tick)
 {
     const Fabric *f = s->fabric;
     int32_t *restrict counters = f->counters;
@@ -75,10 +72,11 @@ static void arrive(Shard *s, uint64_t tick)
     for (const Shard *from = f->shards; from < f->shards + f->shard_count; from++) {
         for (uint32_t *end = from->wheel.buckets[bucket]; end;) {
             const Block *block = block_of(&s->wheel, end);
+#pragma GCC unroll 4
             for (const uint32_t *event = block->events; event < end; event++) {
-                uint32_t counter = woken[count] = *event;
-                count += __builtin_add_overflow((uint32_t)counters[counter], 1U,
-                                                (uint32_t *)&counters[counter]);
+                uint32_t *counter = (uint32_t *)&counters[woken[count] = *event],
+                         raised = *counter + 1;
+                count += raised < *counter, *counter = raised;
             }
             end = block->earlier;
         }
@@ -144,7 +142,7 @@ SPECIALIZED void connect(Shard *s, uint32_t input, uint32_t index, uint32_t port
     Channel *channel = &f->channels[input];
     Outlet *outlet = &f->outlets[port];
     Transfer *transfer = &f->transfers[input];
-    uint32_t first = port * f->network->vcs, last_vc = MIN(channel->taken - first, 63);
+    uint32_t first = outlet->first_channel, last_vc = MIN(channel->taken - first, 63);
     uint64_t later = open & ~UINT64_C(1) << last_vc;
     uint32_t vc = (uint32_t)__builtin_ctzll(later ? later : open), output = first + vc,
              far = outlet->far_channel + vc;
@@ -152,8 +150,7 @@ SPECIALIZED void connect(Shard *s, uint32_t input, uint32_t index, uint32_t port
     outlet->given += transfer->left = s->packets.at[index].flits;
     channel->taken = output, f->channels[output].holder = input;
     transfer->out_gate = port * f->gate_bytes, transfer->credits = CREDITS(output);
-    /* A node has no buffer: a flit that is sent there comes back as a credit. */
-    transfer->forward = outlet->role == ROLE_EJECT ? CREDITS(output) : FLITS(far);
+    transfer->forward = outlet->forward + FLITS(vc);
     transfer->forward_hop = outlet->hop;
     if (outlet->far_shard == s->index) {
         enqueue(s, &f->channels[far], index);
@@ -259,7 +256,7 @@ static void append_queue(Queue *to, Queue *from)
 
 /* The order of the queue is the allocation. Those that lost keep their places; those that have
  * become ready follow; and those that won go last, or first if they hold the switch. */
-static void line_up(Shard *s, uint64_t tick)
+static APART void line_up(Shard *s, uint64_t tick)
 {
     const Fabric *f = s->fabric;
     bool is_ordered = f->spec->matching != MATCH_ISLIP || f->is_relaxed;
@@ -296,50 +293,54 @@ void begin_tick(Shard *s, uint64_t tick)
     line_up(s, tick);
 }
 
-SPECIALIZED void finish(Shard *s, uint32_t input, uint64_t tick, uint64_t arrival)
+/* The packet has left its node, or has reached it. */
+static void finish_at_node(Shard *s, uint32_t output, uint64_t tick, uint64_t arrival)
 {
     const Fabric *f = s->fabric;
-    uint32_t output = f->transfers[input].credits / 2, port = f->channels[output].port;
-    const Outlet *outlet = &f->outlets[port];
-    int32_t needed = reopening(f, port);
-    f->channels[output].holder = NO_INDEX;
-    if (f->counters[CREDITS(output)] < needed)
-        f->counters[CREDITS(output)] -= needed;
-    else
-        reopen(s, output, tick + 1);
-    s->marked_until = MAX(s->marked_until, tick + 1 + f->spec->routing_delay);
-    if (outlet->role == ROLE_INJECT) {
-        uint32_t node = f->network->ports.at[port].node;
-        uint64_t due = f->traffic->injectors[node].due;
+    const NetPort *port = &f->network->ports.at[f->channels[output].port];
+    if (port->role == ROLE_INJECT) {
+        uint64_t due = f->traffic->injectors[port->node].due;
         if (due != NEVER)
-            heap_push(&s->arena, &s->sources, due << NODE_BITS | node);
+            heap_push(&s->arena, &s->sources, due << NODE_BITS | port->node);
         return;
     }
-    if (outlet->role == ROLE_EJECT) {
-        Channel *beyond = &f->channels[output + f->network->vcs];
-        uint32_t index = beyond->first;
-        deliver(f->traffic, s->ledger, &s->packets.at[index],
-                arrival
-                    ? arrival
-                    : tick + f->spec->switch_delay + flight_cycles(&f->network->ports.at[port]));
-        beyond->first = NO_INDEX;
-        free_packet(s, index);
+    Channel *beyond = &f->channels[output + f->network->vcs];
+    uint32_t index = beyond->first;
+    deliver(f->traffic, s->ledger, &s->packets.at[index],
+            arrival ? arrival : tick + f->spec->switch_delay + flight_cycles(port));
+    beyond->first = NO_INDEX;
+    free_packet(s, index);
+}
+
+void finish_transfers(Shard *s, const uint32_t *inputs, size_t count, uint64_t tick,
+                      uint64_t arrival)
+{
+    const Fabric *f = s->fabric;
+    int32_t *restrict counters = f->counters;
+    uint32_t *restrict at_nodes = s->spare[1], first = s->first_channel,
+                       least = f->scenario->reopening;
+    uint64_t next = tick + 1 + f->spec->routing_delay;
+    Marks asking = s->asking[next & f->mark_mask];
+    size_t ends = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t input = inputs[i], output = at_nodes[ends] = f->transfers[input].credits / 2;
+        Outlet *outlet = &f->outlets[f->channels[output].port];
+        uint32_t is_source = outlet->role == ROLE_INJECT,
+                 is_idle = !((uint32_t)counters[FLITS(input)] | is_source);
+        int32_t needed = (int32_t)MAX(least, is_source);
+        ends += outlet->role != ROLE_LINK;
+        f->channels[output].holder = NO_INDEX;
+        if (counters[CREDITS(output)] < needed)
+            counters[CREDITS(output)] -= needed;
+        else
+            reopen(s, outlet, output, tick + 1);
+        counters[FLITS(input)] -= (int32_t)is_idle;
+        mark_word(asking, (input - first) / 64,
+                  (uint64_t) !(is_idle | is_source) << (input - first) % 64);
     }
-    uint32_t is_idle = !f->counters[FLITS(input)], place = input - s->first_channel;
-    f->counters[FLITS(input)] -= (int32_t)is_idle;
-    mark_word(s->asking[(tick + 1 + f->spec->routing_delay) & f->mark_mask], place / 64,
-              (uint64_t)!is_idle << place % 64);
-}
-
-void finish_transfer(Shard *s, uint32_t input, uint64_t tick, uint64_t arrival)
-{
-    finish(s, input, tick, arrival);
-}
-
-void finish_transfers(Shard *s, const uint32_t *inputs, size_t count, uint64_t tick)
-{
-    for (size_t i = 0; i < count; i++)
-        finish(s, inputs[i], tick, 0);
+    for (size_t i = 0; i < ends; i++)
+        finish_at_node(s, at_nodes[i], tick, arrival);
+    s->marked_until = MAX(s->marked_until, count ? next : 0);
 }
 
 uint64_t next_work(const Shard *s, uint64_t tick)

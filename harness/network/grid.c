@@ -46,7 +46,8 @@ static uint32_t route_in_order(const Network *network, uint32_t router, Packet *
     return 1;
 }
 
-/* Packets that cross the ends of a ring have channels of their own all the way along it. */
+/* The class says whether the destination lies below the source, as in BookSim. In each direction of
+ * a ring, that parts the packets that cross its ends from those that do not. */
 static uint32_t route_ring_in_order(const Network *network, uint32_t router, Packet *packet,
                                     const Gauge *gauge, Way *ways)
 {

@@ -104,21 +104,28 @@ static bool divide_vcs(Network *network, Error *error)
     return true;
 }
 
+bool has_unit_links(const Network *network)
+{
+    for (const NetPort *p = network->ports.at; p < network->ports.at + network->ports.count; p++)
+        if (p->peer != NO_INDEX && p->wire.bandwidth != WHOLE)
+            return false;
+    return true;
+}
+
 /* A faster router queues flits at its outputs, and the engines keep a slot for each cycle of that.
  */
-static bool check_speedup(const Network *network, Error *error)
+static bool check_switch(const Network *network, Error *error)
 {
     enum { LONGEST_QUEUE = 16384 };
     const Spec *spec = network->spec;
-    for (uint32_t i = 0; spec->speedup > WHOLE && i < network->ports.count; i++) {
-        const NetPort *port = &network->ports.at[i];
-        if (spec->vcs * spec->buffer > LONGEST_QUEUE ||
-            (port->peer != NO_INDEX && port->wire.bandwidth != WHOLE))
-            return bad_key(spec, "internal_speedup", error,
-                           "needs links of one flit a cycle, and ports of at most %d flits",
-                           LONGEST_QUEUE);
-    }
-    return true;
+    bool is_plain = has_unit_links(network);
+    if (spec->speedup > WHOLE && (!is_plain || spec->vcs * spec->buffer > LONGEST_QUEUE))
+        return bad_key(spec, "internal_speedup", error,
+                       "needs links of one flit a cycle, and ports of at most %d flits",
+                       LONGEST_QUEUE);
+    return is_plain || spec->matching != MATCH_ISLIP ||
+           bad_key(spec, "matching", error,
+                   "needs links of one flit a cycle; set matching=output_first");
 }
 
 bool build_network(Arena *arena, const Spec *spec, Network *network, Error *error)
@@ -136,6 +143,6 @@ bool build_network(Arena *arena, const Spec *spec, Network *network, Error *erro
         !TOPOLOGIES[index]->build(arena, network, error))
         return false;
     PUSH(arena, network->first_port, network->ports.count);
-    return check_speedup(network, error) &&
+    return check_switch(network, error) &&
            (!network->routing->prepare || network->routing->prepare(arena, network, error));
 }

@@ -82,6 +82,8 @@ struct Network {
 
 bool build_network(Arena *arena, const Spec *spec, Network *network, Error *error);
 
+/* Whether every link passes one flit a cycle. */
+bool has_unit_links(const Network *network);
 /* As "router 3" or "node 5". */
 const char *end_name(Arena *arena, const Network *network, uint32_t port);
 
