@@ -168,4 +168,5 @@ for words in (("--stimuli=2",), ("--vcd=x.vcd",), ("--workload=programs",)):
 h.refuses("a backend for RTL", 3, "network", "run", "mesh", "--backend=verilator")
 h.refuses("traffic on RTL", 2, "network", "run", "counter", "--workload=tornado")
 h.refuses("tune", 2, "no partitions to tune", "tune", "mesh")
+h.refuses("fit", 2, "is a network", "fit", "mesh")
 h.done()

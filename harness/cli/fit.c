@@ -90,6 +90,12 @@ static bool fit(Arena *arena, const Arguments *arguments, Error *error)
     Fitter f = {.arena = arena, .error = error};
     for (uint32_t i = 0; i < designs.count; i++) {
         f.design = designs.at[i];
+        Settings settings;
+        if (!gather_settings(arena, f.design, (SettingList){0}, &settings, error))
+            return false;
+        if (settings.kind != KIND_RTL)
+            return bad_input(error, NOWHERE, "`fit` is for RTL, and '%s' is a %s", f.design,
+                             KIND_NAMES[settings.kind]);
         for (size_t cut = 0; cut < COUNT_OF(CUTS) - (allowed_cores() == 1); cut++)
             if (!observe(&f, CUTS[cut]))
                 return false;
