@@ -4,6 +4,7 @@
 
 #include "base/lines.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -30,8 +31,11 @@ static bool read_lines(Arena *arena, const char *path, Bindings *keys, Error *er
     Lines lines;
     bool ok = lines_open(arena, &lines, path, error);
     while (ok && lines_next(&lines, error)) {
-        const char *line = trim(arena, buffer_text(&lines.line), lines.line.size);
-        if (!*line || strchr(";#", *line) || (*line == '[' && ends_with(line, "]")))
+        const char *line = buffer_text(&lines.line), *end = line;
+        while (*end && !(strchr(";#", *end) && (end == line || isblank((unsigned char)end[-1]))))
+            end++;
+        line = trim(arena, line, (size_t)(end - line));
+        if (!*line || (*line == '[' && ends_with(line, "]")))
             continue;
         Binding key = as_binding(arena, line, lines.where);
         ok = (is_plain(key.name, "_") && *key.value && keys->count < 1000) ||
