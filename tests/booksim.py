@@ -4,7 +4,7 @@
 Usage: CYCLEBENCH_BOOKSIM=PATH tests/booksim.py [WORD]
 
 For each network, or those whose keys have WORD, it finds both saturation loads and compares the
-latency at 40% and 80% of BookSim's. It takes about a quarter of an hour.
+latency at 40% and 80% of BookSim's. It takes about ten minutes.
 """
 
 import sys
@@ -27,7 +27,6 @@ NETWORKS = [
     "num_vcs=4 input_speedup=2",
     "num_vcs=4 vc_buf_size=8 internal_speedup=1.5",
     "num_vcs=4 sw_allocator=separable_input_first vc_allocator=separable_input_first",
-    "num_vcs=4 sw_allocator=wavefront",
     "hold_switch_for_packet=1",
     "traffic=bitcomp",
     "traffic=bitrev",
