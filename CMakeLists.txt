@@ -39,7 +39,8 @@ endif()
 
 # Text that the program writes out and compiles at run time.
 file(GLOB EMBEDDED RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS
-  harness/*/*.in harness/base/mix.h harness/rtl/stimulus.h harness/rtl/waveform.h harness/rtl/notice.h
+  harness/*/*.in harness/base/mix.h harness/flows/hash.h
+  harness/rtl/stimulus.h harness/rtl/waveform.h harness/rtl/notice.h
   harness/run/job.h harness/run/lane.h
   backends/*/*.in backends/*/preludes/* backends/fpga/rtl/* backends/fpga/pins.h
   backends/device/exchange.h backends/peer/attach.h backends/icarus/driver.c)
@@ -52,7 +53,8 @@ add_custom_command(
   VERBATIM)
 
 file(GLOB LIBRARY_SOURCES CONFIGURE_DEPENDS
-  harness/base/*.c harness/rtl/*.c harness/roll/*.c harness/network/*.c harness/run/*.c
+  harness/base/*.c harness/rtl/*.c harness/roll/*.c harness/network/*.c harness/flows/*.c
+  harness/run/*.c
   harness/record/*.c backends/*.c backends/*/*.c)
 list(FILTER LIBRARY_SOURCES EXCLUDE REGEX "/driver\\.c$")
 add_library(harness STATIC ${LIBRARY_SOURCES} embedded.c)

@@ -2,18 +2,17 @@
 #include "run/backend.h"
 
 extern const Backend CPU, OPENCL, CUDA, HYBRID, FPGA, REFERENCE, VERILATOR, ICARUS;
-extern const Backend CPU_NETWORK, REFERENCE_NETWORK, BOOKSIM;
+extern const Backend CPU_NETWORK, REFERENCE_NETWORK, BOOKSIM, MQL, NS3;
 
+/* clang-format off */
 const Backend *const BACKENDS[] = {
-    &CPU,         &OPENCL,
-    &CUDA,        &HYBRID,
-    &FPGA,        &REFERENCE,
-    &VERILATOR,   &ICARUS, /* RTL */
-    &CPU_NETWORK, &REFERENCE_NETWORK,
-    &BOOKSIM, /* networks */
+    &CPU, &OPENCL, &CUDA, &HYBRID, &FPGA, &REFERENCE, &VERILATOR, &ICARUS,
+    &CPU_NETWORK, &REFERENCE_NETWORK, &BOOKSIM,
+    &MQL, &NS3,
     NULL,
 };
+/* clang-format on */
 
-const Backend *const REFERENCE_BACKENDS[KINDS] = {&REFERENCE, &REFERENCE_NETWORK};
+const Backend *const REFERENCE_BACKENDS[KINDS] = {&REFERENCE, &REFERENCE_NETWORK, &NS3};
 
-const char RESERVED_BACKENDS[] = "mql ns3 dsim native";
+const char RESERVED_BACKENDS[] = "dsim native";

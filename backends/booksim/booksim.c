@@ -94,7 +94,7 @@ static bool has_traffic(const Scenario *s)
     const Spec *spec = &s->spec;
     bool has_digits = after(spec->traffic, "tornado") || after(spec->traffic, "neighbor"),
          has_bits = strstr("transpose bitcomp bitrev shuffle", spec->traffic);
-    return s->has_pattern && spec->has_self_traffic && s->pattern.nodes == s->network.nodes &&
+    return s->has_pattern && s->pattern.has_self_traffic && s->pattern.nodes == s->network.nodes &&
            !after(spec->traffic, "allreduce") && (!has_digits || s->network.digits) &&
            (!has_bits || !(s->network.nodes & (s->network.nodes - 1))) &&
            (!after(spec->traffic, "hotspot") || spec->hotspot_fraction == 1);
@@ -215,7 +215,7 @@ static bool build(Arena *arena, Build *build, Error *error)
                      period_of(&s->spec)};
     Key key = key_start();
     key_text(&key, setup->config), key_text(&key, setup->graph);
-    build->semantics = (Semantics){"BookSim", true};
+    build->semantics = (Semantics){"BookSim", .is_repeatable = true};
     return setup->program &&
            (build->folder = cache_entry(arena, "booksim", key, fill, setup, error));
 }

@@ -237,7 +237,8 @@ static bool build(Arena *arena, Build *build, Error *error)
     build->crew =
         c->settings->threads.value || is_relaxed ? most : useful_threads(c->scenario, most);
     build->mode = is_relaxed ? "relaxed" : NULL;
-    build->semantics = (Semantics){is_relaxed ? "relaxed packets" : PACKET_MODEL, !is_relaxed};
+    build->semantics =
+        (Semantics){is_relaxed ? "relaxed packets" : PACKET_MODEL, .is_repeatable = !is_relaxed};
     return !is_relaxed || run_exactly(build, build->context = NEW(arena, Result, 1), error);
 }
 

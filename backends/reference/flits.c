@@ -441,7 +441,7 @@ static bool probe(Arena *arena, Devices *devices, Error *error)
 static bool build(Arena *arena, Build *build, Error *error)
 {
     (void)arena, (void)error;
-    build->semantics = (Semantics){PACKET_MODEL, true};
+    build->semantics = (Semantics){PACKET_MODEL, .is_repeatable = true};
     return true;
 }
 

@@ -4,10 +4,10 @@
 
 #include <signal.h>
 
-static const Subcommand *const COMMANDS[] = {&RUN_COMMAND,     &CHECK_COMMAND,  &BUILD_COMMAND,
-                                             &TUNE_COMMAND,    &FIT_COMMAND,    &BENCH_COMMAND,
-                                             &COMPARE_COMMAND, &REPORT_COMMAND, &EXPORT_COMMAND,
-                                             &IMPORT_COMMAND,  &LIST_COMMAND,   &DEVICES_COMMAND};
+static const Subcommand *const COMMANDS[] = {
+    &RUN_COMMAND,    &CHECK_COMMAND, &BUILD_COMMAND,   &TUNE_COMMAND,   &FIT_COMMAND,
+    &TRAIN_COMMAND,  &BENCH_COMMAND, &COMPARE_COMMAND, &REPORT_COMMAND, &EXPORT_COMMAND,
+    &IMPORT_COMMAND, &LIST_COMMAND,  &DEVICES_COMMAND};
 
 static const char INTRODUCTION[] =
     "cyclebench simulates a hardware design, proves that every cycle agrees between backends,\n"

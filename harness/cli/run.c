@@ -40,9 +40,12 @@ static void print_summary(Arena *arena, FILE *file, const Build *build, const Me
               format(arena, "%.3f s%s", c->frontend_seconds + build->seconds,
                      c->design.was_cached && build->was_cached ? " (cached)" : ""));
     ADD_WORDS(arena, &cells, "run",
-              format(arena, "%.3f s, %s %scycles/s (%s)", m->seconds,
-                     rate_text(arena, stimulus_cycles_per_second(m)),
-                     c->settings->kind == KIND_RTL ? "stimulus-" : "", basis_of_build(build)));
+              c->settings->kind > KIND_NETWORK
+                  ? format(arena, "%.3f s; the results are %s", m->seconds, basis_of_build(build))
+                  : format(arena, "%.3f s, %s %scycles/s (%s)", m->seconds,
+                           rate_text(arena, stimulus_cycles_per_second(m)),
+                           c->settings->kind == KIND_RTL ? "stimulus-" : "",
+                           basis_of_build(build)));
     ADD_WORDS(arena, &cells, "digest", digest_text(arena, m->digest));
     print_table(file, "", "ll", cells);
 }

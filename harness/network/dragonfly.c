@@ -243,14 +243,14 @@ static bool build_chiplets(Arena *arena, Network *network, Error *error)
 }
 
 static const Routing SWITCH_ROUTINGS[] = {
-    {"min", "minimal", route_minimal, 2, false, NULL},
-    {"valiant", NULL, route_valiant, 3, false, NULL},
-    {"ugal", NULL, route_ugal, 3, false, NULL},
+    {"min", "minimal", route_minimal, 2, false, NULL, NULL},
+    {"valiant", NULL, route_valiant, 3, false, NULL, NULL},
+    {"ugal", NULL, route_ugal, 3, false, NULL, NULL},
     {0},
 };
 static const Routing CHIPLET_ROUTINGS[] = {
-    {"min", "minimal", route_chiplets, 4, false, NULL},
-    {"min_adapt", NULL, route_chiplets_adaptively, 2, true, NULL},
+    {"min", "minimal", route_chiplets, 4, false, NULL, NULL},
+    {"min_adapt", NULL, route_chiplets_adaptively, 2, true, NULL, NULL},
     {0},
 };
 const Topology DRAGONFLY = {"dragonfly", build_switches, SWITCH_ROUTINGS},

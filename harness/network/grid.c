@@ -191,14 +191,14 @@ static bool build_torus(Arena *arena, Network *network, Error *error)
 }
 
 static const Routing MESH_ROUTINGS[] = {
-    {"dim_order", "dor", route_in_order, 1, false, NULL},
-    {"turn_model", NULL, route_by_turns, 1, false, NULL},
-    {"negative_first", NULL, route_negative_first, 2, true, NULL},
+    {"dim_order", "dor", route_in_order, 1, false, NULL, NULL},
+    {"turn_model", NULL, route_by_turns, 1, false, NULL, NULL},
+    {"negative_first", NULL, route_negative_first, 2, true, NULL, NULL},
     {0},
 };
 static const Routing TORUS_ROUTINGS[] = {
-    {"dim_order", "dor", route_ring_in_order, 2, false, NULL},
-    {"clue", NULL, route_clue, 2, true, NULL},
+    {"dim_order", "dor", route_ring_in_order, 2, false, NULL, NULL},
+    {"clue", NULL, route_clue, 2, true, NULL, NULL},
     {0},
 };
 const Topology MESH = {"mesh", build_mesh, MESH_ROUTINGS},

@@ -71,6 +71,7 @@ static bool choose_routing(Arena *arena, Network *network, const Topology *topol
         const char *alias = network->routing == &SHORTEST_PATH && topology != &GRAPH
                                 ? NULL
                                 : network->routing->alias;
+        network->has_fixed_routes = r == topology->routings || network->routing == &SHORTEST_PATH;
         if (!name || equal(name, network->routing->name) || (alias && equal(name, alias)))
             return true;
         PUSH(arena, names, network->routing->name);
@@ -130,8 +131,10 @@ static bool check_switch(const Network *network, Error *error)
 
 bool build_network(Arena *arena, const Spec *spec, Network *network, Error *error)
 {
-    *network =
-        (Network){.spec = spec, .vcs = spec->vcs, .group_routers = 1, .salt = mix64(~spec->seed)};
+    *network = (Network){.spec = spec,
+                         .vcs = spec->scope == OF_FLOWS ? 1 : spec->vcs,
+                         .group_routers = 1,
+                         .salt = mix64(~spec->seed)};
     Strings names = {0};
     for (size_t i = 0; i < COUNT_OF(TOPOLOGIES); i++)
         PUSH(arena, names, TOPOLOGIES[i]->name);
@@ -139,7 +142,8 @@ bool build_network(Arena *arena, const Spec *spec, Network *network, Error *erro
     if (index >= COUNT_OF(TOPOLOGIES))
         return bad_key(spec, "topology", error, "is not modelled; there are %s",
                        join(arena, names, ", "));
-    if (!choose_routing(arena, network, TOPOLOGIES[index], error) || !divide_vcs(network, error) ||
+    if (!choose_routing(arena, network, TOPOLOGIES[index], error) ||
+        (spec->scope == OF_FLITS && !divide_vcs(network, error)) ||
         !TOPOLOGIES[index]->build(arena, network, error))
         return false;
     PUSH(arena, network->first_port, network->ports.count);

@@ -40,6 +40,11 @@ typedef struct {
     uint64_t vcs;
 } Way;
 
+/* Consecutive ports of one router. */
+typedef struct {
+    uint32_t first, count;
+} Fan;
+
 /* Says how many credits of an output are away. */
 typedef struct Gauge {
     uint32_t (*used)(const struct Gauge *gauge, uint32_t port);
@@ -59,6 +64,8 @@ typedef struct {
     bool is_adaptive; /* Its last channel is an escape, which needs packets to cut through. */
     /* Optional: makes its tables. */
     bool (*prepare)(Arena *arena, Network *network, Error *error);
+    /* Optional: all its ways of equal cost, where it has several. */
+    Fan (*spread)(const Network *network, uint32_t router, uint32_t destination);
 } Routing;
 
 struct Network {
@@ -72,9 +79,11 @@ struct Network {
     const void *shape;
     uint32_t radix, digits; /* if nodes are numbered by coordinates */
     uint32_t columns;       /* if the routers lie in rows */
+    const uint8_t *tiers;   /* of a fat tree, by router: 0 at the leaves */
     uint32_t group_routers; /* that have short links between them */
 
     const Routing *routing;
+    bool has_fixed_routes;     /* It is the topology's first, or the shortest. */
     const uint16_t *next_port; /* of shortest paths: by router, then destination router */
     uint64_t all_vcs, class_vcs[4];
     uint64_t salt; /* for random choices */

@@ -75,6 +75,12 @@ PATTERN(allreduce)
     return (source + (count % 2 ? p->nodes - stride : stride)) % p->nodes;
 }
 
+PATTERN(incast)
+{
+    (void)p, (void)source;
+    return 0;
+}
+
 PATTERN(next_group)
 {
     return ((source / p->radix + 1) * p->radix + random_below(random, p->radix)) % p->nodes;
@@ -93,7 +99,11 @@ static const struct {
     {"shuffle", shuffle, POWER_OF_TWO, false}, {"tornado", tornado, ANY, false},
     {"neighbor", neighbor, ANY, false},        {"hotspot", hotspot, ANY, true},
     {"allreduce", allreduce, ANY, false},      {"bad_dragon", next_group, GROUPS, true},
+    {"all-to-all", uniform, ANY, true},        {"incast", incast, ANY, false},
+    {"broadcast", uniform, ANY, true},
 };
+
+enum { OF_DATA_CENTRES = COUNT_OF(PATTERNS) - 3 }; /* In these, no node sends to itself. */
 
 /* Reads `7` or `{1,2}`, and the comma after it. Returns NULL unless all are whole and below
  * `limit`. */
@@ -172,7 +182,9 @@ bool open_pattern(Arena *arena, const Network *network, Pattern *pattern, Error 
     *pattern = (Pattern){.network = network,
                          .destination = PATTERNS[index].destination,
                          .nodes = spec->active_nodes ? spec->active_nodes : network->nodes,
-                         .is_random = PATTERNS[index].is_random};
+                         .is_random = PATTERNS[index].is_random,
+                         .has_one_source = equal(name, "broadcast"),
+                         .has_self_traffic = spec->has_self_traffic && index < OF_DATA_CENTRES};
     return meet_need(pattern, PATTERNS[index].need, error) &&
            (read_arguments(arena, arguments, pattern) ||
             bad_key(
@@ -184,8 +196,8 @@ bool open_pattern(Arena *arena, const Network *network, Pattern *pattern, Error 
 
 bool is_sender(const Pattern *pattern, uint32_t node)
 {
-    return node < pattern->nodes &&
-           (pattern->network->spec->has_self_traffic ||
+    return node < (pattern->has_one_source ? 1 : pattern->nodes) &&
+           (pattern->has_self_traffic ||
             (pattern->is_random ? pattern->nodes > 1
                                 : pattern->destination(pattern, node, 0, 0) != node));
 }
@@ -194,7 +206,7 @@ uint32_t choose_destination(const Pattern *pattern, uint32_t source, uint64_t ra
                             uint64_t count)
 {
     uint32_t node = pattern->destination(pattern, source, random, count);
-    if (node != source || pattern->network->spec->has_self_traffic)
+    if (node != source || pattern->has_self_traffic)
         return node;
     node = random_below(mix64(~random), pattern->nodes - 1);
     return node + (node >= source);

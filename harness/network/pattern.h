@@ -11,7 +11,7 @@ typedef struct Pattern {
                             uint64_t count);
     uint32_t nodes; /* the first so many take part */
     uint32_t radix, digits;
-    bool is_random;
+    bool is_random, has_one_source, has_self_traffic;
     Numbers arguments, weights; /* as in `hotspot({0,5},{1,3})` */
 } Pattern;
 

@@ -64,4 +64,4 @@ static bool prepare(Arena *arena, Network *network, Error *error)
     return true;
 }
 
-const Routing SHORTEST_PATH = {"shortest", "min", route, 1, false, prepare};
+const Routing SHORTEST_PATH = {"shortest", "min", route, 1, false, prepare, NULL};

@@ -2,6 +2,7 @@
 #include "network/spec.h"
 
 #include "base/file.h"
+#include "network/trace.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -10,8 +11,13 @@
 
 typedef enum { TEXT, PATH, COUNT, REAL, THOUSANDTHS, CHOICE, FLAG, WIRE } Form;
 
+/* A file may describe the hardware for both scopes, and the other's is passed over. Its traffic is
+ * refused. */
+typedef enum { ANY, ROUTER, FLITS, QUEUE, FLOWS } Kind;
+
 typedef struct {
     const char *name;
+    Kind kind;
     Form form;
     size_t field;
     const char *usual; /* NULL if the topology decides, or nothing is needed */
@@ -22,44 +28,57 @@ typedef struct {
 #define AT(member) offsetof(Spec, member)
 /* clang-format off */
 static const KeyRow KEYS[] = {
-    {"topology",         TEXT,        AT(topology),         "mesh",     0, 0, NULL},
-    {"k",                COUNT,       AT(k),                "8",        1, MOST_TERMINALS, NULL},
-    {"n",                COUNT,       AT(n),                "2",        1, 22, NULL},
-    {"c",                COUNT,       AT(c),                "1",        1, 1024, NULL},
-    {"chiplets",         COUNT,       AT(chiplets),         "1",        1, MOST_TERMINALS, NULL},
-    {"group_routers",    COUNT,       AT(group_routers),    NULL,       1, 1024, NULL},
-    {"global_links",     COUNT,       AT(global_links),     NULL,       1, 1024, NULL},
-    {"network_file",     PATH,        AT(network_file),     NULL,       0, 0, NULL},
-    {"link",             WIRE,        AT(link),             "1",        0, 0, NULL},
-    {"node_link",        WIRE,        AT(node_link),        "1",        0, 0, NULL},
-    {"die_link",         WIRE,        AT(die_link),         "parallel", 0, 0, NULL},
-    {"wrap_link",        WIRE,        AT(wrap_link),        NULL,       0, 0, NULL},
-    {"global_link",      WIRE,        AT(global_link),      NULL,       0, 0, NULL},
-    {"routing_function", TEXT,        AT(routing),          NULL,       0, 0, NULL},
-    {"num_vcs",          COUNT,       AT(vcs),              "2",        1, MOST_VCS, NULL},
-    {"vc_buf_size",      COUNT,       AT(buffer),           "20",       1, 1 << 20, NULL},
-    {"routing_delay",    COUNT,       AT(routing_delay),    "1",        0, 100, NULL},
-    {"vc_alloc_delay",   COUNT,       AT(vc_delay),         "1",        0, 100, NULL},
-    {"st_final_delay",   COUNT,       AT(switch_delay),     "1",        0, LONGEST_DELAY, NULL},
-    {"credit_delay",     COUNT,       AT(credit_delay),     "0",        0, LONGEST_DELAY, NULL},
-    {"input_speedup",    COUNT,       AT(input_speedup),    "1",        1, MOST_VCS, NULL},
-    {"internal_speedup", THOUSANDTHS, AT(speedup),          "1",        1, 8, NULL},
-    {"allocation",       CHOICE,      AT(allocation),       "oldest",   0, 0, "oldest round_robin hold"},
-    {"matching",         CHOICE,      AT(matching),         "maximal",  0, 0, "maximal input_first output_first islip"},
-    {"flow_control",     CHOICE,      AT(flow_control),     "wormhole", 0, 0, "wormhole cut_through atomic"},
-    {"traffic",          TEXT,        AT(traffic),          "uniform",  0, 0, NULL},
-    {"injection_rate",   REAL,        AT(rate),             "0.1",      0, LONGEST_PACKET, NULL},
-    {"packet_size",      COUNT,       AT(packet_size),      "5",        1, LONGEST_PACKET, NULL},
-    {"hotspot_fraction", REAL,        AT(hotspot_fraction), "0.1",      0, 1, NULL},
-    {"active_nodes",     COUNT,       AT(active_nodes),     NULL,       1, MOST_TERMINALS, NULL},
-    {"self_traffic",     FLAG,        AT(has_self_traffic), "yes",      0, 0, NULL},
-    {"include_queuing",  FLAG,        AT(counts_queueing),  "yes",      0, 0, NULL},
-    {"trace",            PATH,        AT(trace),            NULL,       0, 0, NULL},
-    {"dependencies",     FLAG,        AT(has_dependencies), "yes",      0, 0, NULL},
-    {"flit_bytes",       COUNT,       AT(flit_bytes),       "16",       1, 1 << 20, NULL},
-    {"warmup_cycles",    COUNT,       AT(warmup),           "1000",     0, UINT32_MAX, NULL},
-    {"latency_thres",    COUNT,       AT(latency_limit),    NULL,       1, UINT32_MAX, NULL},
-    {"sweep",            REAL,        AT(sweep),            "0",        0, LONGEST_PACKET, NULL},
+    {"topology",         ANY,    TEXT,        AT(topology),         "mesh",     0, 0, NULL},
+    {"k",                ANY,    COUNT,       AT(k),                "8",        1, MOST_TERMINALS, NULL},
+    {"n",                ANY,    COUNT,       AT(n),                "2",        1, 22, NULL},
+    {"tiers",            ANY,    COUNT,       AT(n),                NULL,       1, 22, NULL},
+    {"c",                ANY,    COUNT,       AT(c),                "1",        1, 1024, NULL},
+    {"chiplets",         ANY,    COUNT,       AT(chiplets),         "1",        1, MOST_TERMINALS, NULL},
+    {"group_routers",    ANY,    COUNT,       AT(group_routers),    NULL,       1, 1024, NULL},
+    {"global_links",     ANY,    COUNT,       AT(global_links),     NULL,       1, 1024, NULL},
+    {"network_file",     ANY,    PATH,        AT(network_file),     NULL,       0, 0, NULL},
+    {"link",             ANY,    WIRE,        AT(link),             "1",        0, 0, NULL},
+    {"node_link",        ANY,    WIRE,        AT(node_link),        "1",        0, 0, NULL},
+    {"die_link",         ANY,    WIRE,        AT(die_link),         "parallel", 0, 0, NULL},
+    {"wrap_link",        ANY,    WIRE,        AT(wrap_link),        NULL,       0, 0, NULL},
+    {"global_link",      ANY,    WIRE,        AT(global_link),      NULL,       0, 0, NULL},
+    {"routing_function", ANY,    TEXT,        AT(routing),          NULL,       0, 0, NULL},
+    {"num_vcs",          ROUTER, COUNT,       AT(vcs),              "2",        1, MOST_VCS, NULL},
+    {"vc_buf_size",      ROUTER, COUNT,       AT(buffer),           "20",       1, 1 << 20, NULL},
+    {"routing_delay",    ROUTER, COUNT,       AT(routing_delay),    "1",        0, 100, NULL},
+    {"vc_alloc_delay",   ROUTER, COUNT,       AT(vc_delay),         "1",        0, 100, NULL},
+    {"st_final_delay",   ROUTER, COUNT,       AT(switch_delay),     "1",        0, LONGEST_DELAY, NULL},
+    {"credit_delay",     ROUTER, COUNT,       AT(credit_delay),     "0",        0, LONGEST_DELAY, NULL},
+    {"input_speedup",    ROUTER, COUNT,       AT(input_speedup),    "1",        1, MOST_VCS, NULL},
+    {"internal_speedup", ROUTER, THOUSANDTHS, AT(speedup),          "1",        1, 8, NULL},
+    {"allocation",       ROUTER, CHOICE,      AT(allocation),       "oldest",   0, 0, "oldest round_robin hold"},
+    {"matching",         ROUTER, CHOICE,      AT(matching),         "maximal",  0, 0, "maximal input_first output_first islip"},
+    {"flow_control",     ROUTER, CHOICE,      AT(flow_control),     "wormhole", 0, 0, "wormhole cut_through atomic"},
+    {"traffic",          ANY,    TEXT,        AT(traffic),          "uniform",  0, 0, NULL},
+    {"injection_rate",   FLITS,  REAL,        AT(rate),             "0.1",      0, LONGEST_PACKET, NULL},
+    {"packet_size",      FLITS,  COUNT,       AT(packet_size),      "5",        1, LONGEST_PACKET, NULL},
+    {"hotspot_fraction", FLITS,  REAL,        AT(hotspot_fraction), "0.1",      0, 1, NULL},
+    {"active_nodes",     FLITS,  COUNT,       AT(active_nodes),     NULL,       1, MOST_TERMINALS, NULL},
+    {"self_traffic",     FLITS,  FLAG,        AT(has_self_traffic), "yes",      0, 0, NULL},
+    {"include_queuing",  FLITS,  FLAG,        AT(counts_queueing),  "yes",      0, 0, NULL},
+    {"trace",            ANY,    PATH,        AT(trace),            NULL,       0, 0, NULL},
+    {"dependencies",     FLITS,  FLAG,        AT(has_dependencies), "yes",      0, 0, NULL},
+    {"flit_bytes",       FLITS,  COUNT,       AT(flit_bytes),       "16",       1, 1 << 20, NULL},
+    {"warmup_cycles",    FLITS,  COUNT,       AT(warmup),           "1000",     0, UINT32_MAX, NULL},
+    {"latency_thres",    FLITS,  COUNT,       AT(latency_limit),    NULL,       1, UINT32_MAX, NULL},
+    {"sweep",            FLITS,  REAL,        AT(sweep),            "0",        0, LONGEST_PACKET, NULL},
+    {"link_mbps",        QUEUE,  REAL,        AT(link_mbps),        "100",      1e-3, 1e7, NULL},
+    {"link_delay_us",    QUEUE,  REAL,        AT(link_delay),       "0",        0, 1e7, NULL},
+    {"queue_packets",    QUEUE,  COUNT,       AT(queue_packets),    "128",      1, 1e6, NULL},
+    {"ecmp",             QUEUE,  CHOICE,      AT(ecmp),             "packet",   0, 0, "packet flow off"},
+    {"load",             FLOWS,  REAL,        AT(load),             NULL,       1e-9, 1000, NULL},
+    {"packet_bytes",     FLOWS,  TEXT,        AT(packet_bytes),     "500",      0, 0, NULL},
+    {"arrivals",         FLOWS,  TEXT,        AT(arrivals),         "poisson",  0, 0, NULL},
+    {"protocol",         FLOWS,  CHOICE,      AT(is_tcp),           "udp",      0, 0, "udp tcp"},
+    {"correction",       FLOWS,  CHOICE,      AT(correction),       "trees",    0, 0, "none tandem trees"},
+    {"model_file",       FLOWS,  PATH,        AT(model_file),       NULL,       0, 0, NULL},
+    {"packets",          FLOWS,  COUNT,       AT(packets),          "200000",   1, UINT32_MAX, NULL},
+    {"seconds",          FLOWS,  REAL,        AT(seconds),          NULL,       1e-6, 1e6, NULL},
 };
 /* clang-format on */
 
@@ -128,6 +147,7 @@ static const char *parse_key(Arena *arena, const KeyRow *row, const Binding *key
 {
     double number = parse_real(key->value);
     bool fits = number >= row->least && number <= row->most;
+    bool is_on;
     Strings words = split(arena, row->form == CHOICE ? row->choices : "", " ");
     switch (row->form) {
     case TEXT:
@@ -145,8 +165,10 @@ static const char *parse_key(Arena *arena, const KeyRow *row, const Binding *key
         if (row->form == REAL)
             return *(double *)field = number, NULL;
         return *(uint32_t *)field = (uint32_t)lround(number * WHOLE), NULL;
-    case CHOICE:
-        *(uint32_t *)field = find_string(words, key->value);
+    case CHOICE: /* One that starts with `none` can be switched off and on. */
+        *(uint32_t *)field = equal(words.at[0], "none") && parse_flag(key->value, &is_on)
+                                 ? is_on * (words.count - 1)
+                                 : find_string(words, key->value);
         return *(uint32_t *)field < words.count
                    ? NULL
                    : format(arena, "is unknown%s", suggest(arena, key->value, words));
@@ -168,6 +190,32 @@ void add_defaults(Arena *arena, Bindings *keys, const char *defaults, Where wher
     }
 }
 
+static Scope scope_of(const KeyRow *row)
+{
+    return row->kind == ANY ? OF_BOTH : row->kind < QUEUE ? OF_FLITS : OF_FLOWS;
+}
+
+bool speaks_of_flows(Bindings keys)
+{
+    for (const KeyRow *row = KEYS; row < KEYS + COUNT_OF(KEYS); row++)
+        if (scope_of(row) == OF_FLOWS && find_binding(keys, row->name))
+            return true;
+    return false;
+}
+
+static bool pass_over(const KeyRow *row, const Binding *key, Error *error)
+{
+    const char *use =
+        scope_of(row) == OF_FLOWS
+            ? "is for flows, and this backend simulates flits, whose load is `injection_rate`"
+            : "is for flits, and this backend has flows, whose load is `load`";
+    if (row->kind == FLITS || row->kind == FLOWS)
+        return bad_input(error, key->where, "%s %s", key->name, use);
+    if (!key->where.file)
+        warn(NOWHERE, "%s %s; it is ignored", key->name, use);
+    return true;
+}
+
 bool apply_keys(Arena *arena, Spec *spec, Bindings keys, Error *error)
 {
     Strings names = key_names(arena);
@@ -178,13 +226,18 @@ bool apply_keys(Arena *arena, Spec *spec, Bindings keys, Error *error)
     for (const KeyRow *row = KEYS; row < KEYS + COUNT_OF(KEYS); row++) {
         const Binding *given = find_binding(keys, row->name);
         Binding key = given ? *given : (Binding){row->name, row->usual, NOWHERE};
-        if (!key.value)
+        bool applies = scope_of(row) == OF_BOTH || scope_of(row) == spec->scope;
+        if (given && !applies && !pass_over(row, given, error))
+            return false;
+        if (!key.value || !applies)
             continue;
         PUSH(arena, spec->keys, key);
         const char *fault = parse_key(arena, row, &key, (char *)spec + row->field);
         if (fault)
             return bad_key(spec, row->name, error, "%s", fault);
     }
+    if (!spec->trace && is_trace_file(spec->traffic))
+        spec->trace = path_of(arena, find_binding(spec->keys, "traffic"));
     return true;
 }
 

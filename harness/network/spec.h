@@ -18,6 +18,10 @@ typedef struct {
 typedef enum { ALLOCATE_OLDEST, ALLOCATE_ROUND_ROBIN, ALLOCATE_HOLD } Allocation;
 typedef enum { MATCH_MAXIMAL, MATCH_INPUT_FIRST, MATCH_OUTPUT_FIRST, MATCH_ISLIP } Matching;
 typedef enum { FLOW_WORMHOLE, FLOW_CUT_THROUGH, FLOW_ATOMIC } FlowControl;
+typedef enum { ECMP_PACKET, ECMP_FLOW, ECMP_OFF } Ecmp;
+typedef enum { CORRECT_NOTHING, CORRECT_TANDEMS, CORRECT_BY_TREES } Correction;
+/* A network is simulated flit by flit, in cycles, or carries flows, in microseconds. */
+typedef enum { OF_FLITS, OF_FLOWS, OF_BOTH } Scope;
 typedef enum { DIALECT_OWN, DIALECT_CFG, DIALECT_INI } Dialect;
 
 typedef struct {
@@ -39,10 +43,19 @@ typedef struct {
     uint64_t cycles, seed;
     bool has_cycles; /* They were given, so they also cut a trace short. */
 
+    /* Of flows. */
+    double link_mbps, link_delay, load, seconds; /* The last two are 0 unless they were given. */
+    uint32_t queue_packets, packets;
+    const char *packet_bytes, *arrivals, *model_file;
+    Ecmp ecmp;
+    Correction correction;
+    uint32_t is_tcp;
+
     /* The habits of other simulators, which have no keys. */
     int32_t latency_offset;
     bool has_instant_credits, has_narrow_classes;
 
+    Scope scope;
     Dialect dialect;
     Bindings keys; /* all that have a value, as text */
     Bindings
@@ -54,6 +67,9 @@ Dialect dialect_of(Arena *arena, const char *path);
 
 /* `file` is NULL, or in another simulator's dialect. The `given` keys override its own. */
 bool read_spec(Arena *arena, const char *file, Bindings given, Spec *spec, Error *error);
+
+/* Whether any of them has a meaning only for flows. */
+bool speaks_of_flows(Bindings keys);
 
 /* Complains of a key's value, at the place where it was given. Always false. */
 bool bad_key(const Spec *spec, const char *name, Error *error, const char *fmt, ...)

@@ -14,29 +14,28 @@ typedef struct {
     uint32_t width, span; /* the routers that head one subtree, and its nodes */
 } Level;
 
-typedef struct {
-    Level levels[24];
-    uint8_t *level_of;
-} Tree;
+/* Any way up to the nearest common ancestor, then the one way down. */
+static Fan spread(const Network *network, uint32_t router, uint32_t to)
+{
+    const Level *levels = network->shape, *level = &levels[network->tiers[router]];
+    uint32_t first = network->first_port.at[router];
+    if ((router - level->first) / level->width != to / level->span)
+        return (Fan){first, level->ups};
+    return (Fan){level == levels ? network->node_port.at[to]
+                                 : first + level->ups + to % level->span / level[-1].span,
+                 1};
+}
 
-/* Up to the nearest common ancestor at random, by the emptier of some `choices`, then down. */
+/* At random, with some `choices` to take the emptier of. */
 static uint32_t route_up_and_down(const Network *network, uint32_t router, const Packet *packet,
                                   uint32_t choices, Way *ways)
 {
-    const Tree *tree = network->shape;
-    const Level *level = &tree->levels[tree->level_of[router]];
-    uint32_t first = network->first_port.at[router], to = packet->destination;
-    if ((router - level->first) / level->width == to / level->span) {
-        *ways =
-            (Way){level == tree->levels ? network->node_port.at[to]
-                                        : first + level->ups + to % level->span / level[-1].span,
-                  network->all_vcs};
-        return 1;
-    }
+    Fan fan = spread(network, router, packet->destination);
+    choices = MIN(choices, fan.count);
     for (uint32_t i = 0; i < choices; i++)
-        ways[i] =
-            (Way){first + random_below(packet_random(network, packet, 2 * router + i), level->ups),
-                  network->all_vcs};
+        ways[i] = (Way){fan.first +
+                            random_below(packet_random(network, packet, 2 * router + i), fan.count),
+                        network->all_vcs};
     return choices;
 }
 
@@ -79,21 +78,22 @@ static bool build_tree(Arena *arena, Network *network, uint32_t children, uint32
            routers = (n - 1) * nodes / children + nodes / top_children;
     if (!reserve_network(arena, network, routers, 2 * (n - 1) * nodes, nodes, error))
         return false;
-    Tree *tree = NEW(arena, Tree, 1);
-    network->shape = tree, tree->level_of = NEW(arena, uint8_t, (size_t)routers);
+    Level *levels = NEW(arena, Level, n);
+    uint8_t *tiers = NEW(arena, uint8_t, (size_t)routers);
+    network->shape = levels, network->tiers = tiers;
     for (uint32_t l = 0, width = 1; l < n; l++, width *= children) {
         uint32_t downs = l + 1 < n ? children : top_children;
-        Level *level = &tree->levels[l];
+        Level *level = &levels[l];
         *level = (Level){network->routers, l + 1 < n ? children : 0, downs, width, width * downs};
         for (uint32_t i = 0; i < network->nodes / downs; i++) {
-            tree->level_of[network->routers] = (uint8_t)l;
+            tiers[network->routers] = (uint8_t)l;
             add_router(arena, network, level->ups + (l ? downs : 0));
             for (uint32_t node = 0; !l && node < downs; node++)
                 add_node(arena, network, i * downs + node, network->spec->node_link);
         }
     }
     for (uint32_t l = 0; l + 1 < n; l++)
-        join_level(network, &tree->levels[l]);
+        join_level(network, &levels[l]);
     return true;
 }
 
@@ -111,8 +111,8 @@ static bool build_clos(Arena *arena, Network *network, Error *error)
 }
 
 static const Routing ROUTINGS[] = {
-    {"nca", NULL, route_at_random, 1, false, NULL},
-    {"anca", NULL, route_adaptively, 1, false, NULL},
+    {"nca", NULL, route_at_random, 1, false, NULL, spread},
+    {"anca", NULL, route_adaptively, 1, false, NULL, spread},
     {0},
 };
 const Topology FATTREE = {"fattree", build_fattree, ROUTINGS},

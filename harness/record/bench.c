@@ -78,20 +78,38 @@ static void stamp(const Bench *b, Arena *arena, const Entrant *side, Json *recor
     json_put_count(arena, bench, "round", b->round);
 }
 
-static void warm_up(Bench *b, Entrant *side)
+/* Sets the trial's record, unless it fails. */
+static bool take_trial(Bench *b, Arena *arena, Entrant *side, Trial *trial, bool is_sample)
+{
+    double before = probe_speed();
+    run_trial(arena, trial);
+    double later = probe_speed();
+    if (!trial->record)
+        return true;
+    stamp(b, arena, side, trial->record);
+    Json *metrics = json_member(trial->record, "metrics");
+    json_put_real(arena, metrics, "process_seconds", trial->seconds);
+    json_put_real(arena, metrics, "probe_before_seconds", before);
+    json_put_real(arena, metrics, "probe_after_seconds", later);
+    if (!is_sample)
+        return true;
+    PUSH(b->arena, b->probes, before);
+    return store_add(b->store, arena, trial->record, &(uint64_t){0}, b->error) &&
+           collect_record(&b->collection, arena, trial->record, NOWHERE, b->error);
+}
+
+static bool warm_up(Bench *b, Entrant *side)
 {
     Arena arena = {0};
     status_line(format(&arena, "building and warming %s (%u of %u)", side->name,
                        (uint32_t)(side - b->sides.at) + 1, b->sides.count));
     Trial trial = {
         .program = side->program, .words = side->c->words, .timeout = b->settings->timeout};
-    run_trial(&arena, &trial);
-    if (trial.record) {
-        stamp(b, &arena, side, trial.record);
+    bool ok = take_trial(b, &arena, side, &trial, !b->settings->warms);
+    if (trial.record)
         side->series = series_of(&b->collection, &arena, trial.record);
-    } else {
+    else
         report(b, side, trial.is_absent ? SKIPPED : FAILED, trial.trouble);
-    }
     arena_free(&arena);
     for (const Entrant *other = b->sides.at; side->series && other < side; other++) {
         if (other->series == side->series) {
@@ -99,10 +117,9 @@ static void warm_up(Bench *b, Entrant *side)
             side->series = NULL;
         }
     }
-    for (uint32_t i = 0; side->series && i < side->series->samples.count; i++) {
+    for (uint32_t i = 0; side->series && i < side->series->samples.count; i++)
         side->spent += side->series->samples.at[i].of[M_PROCESS];
-        b->round = MAX(b->round, (uint64_t)side->series->samples.at[i].of[M_ROUND] + 1);
-    }
+    return ok;
 }
 
 static bool take_sample(Bench *b, Entrant *side)
@@ -114,30 +131,17 @@ static bool take_sample(Bench *b, Entrant *side)
     PUSH(&arena, trial.words, format(&arena, "--threads=%s", threads));
     if (b->settings->pins)
         pin_to(&b->cores, (uint32_t)facet_number(side->series, F_THREADS));
-    double before = probe_speed();
-    run_trial(&arena, &trial);
-    double later = probe_speed();
+    bool ok = take_trial(b, &arena, side, &trial, true);
     side->spent += trial.seconds;
-    PUSH(b->arena, b->probes, before);
-
-    bool ok = true;
-    if (trial.record) {
-        Json *metrics = json_member(trial.record, "metrics");
-        stamp(b, &arena, side, trial.record);
-        json_put_real(&arena, metrics, "process_seconds", trial.seconds);
-        json_put_real(&arena, metrics, "probe_before_seconds", before);
-        json_put_real(&arena, metrics, "probe_after_seconds", later);
-        ok = store_add(b->store, &arena, trial.record, &(uint64_t){0}, b->error) &&
-             collect_record(&b->collection, &arena, trial.record, NOWHERE, b->error);
-        uint32_t changed =
-            differences(series_of(&b->collection, &arena, trial.record), side->series, UINT32_MAX);
-        if (changed)
-            report(b, side, FAILED,
-                   format(&arena, "two samples differ in their %s",
-                          FACET_NAMES[__builtin_ctz(changed)]));
-    } else {
+    uint32_t changed = trial.record ? differences(series_of(&b->collection, &arena, trial.record),
+                                                  side->series, UINT32_MAX)
+                                    : 0;
+    if (changed)
+        report(
+            b, side, FAILED,
+            format(&arena, "two samples differ in their %s", FACET_NAMES[__builtin_ctz(changed)]));
+    if (!trial.record)
         report(b, side, FAILED, trial.trouble);
-    }
     arena_free(&arena);
     return ok;
 }
@@ -340,15 +344,21 @@ static bool measure_sides(Bench *b, Strings labels)
          !store_read(b->store, labels, b->run, collect_record, &b->collection, b->error)))
         return false;
     uint64_t stored = 0;
-    for (uint32_t i = 0; i < b->collection.all.count; i++)
-        stored += b->collection.all.at[i]->samples.count;
+    for (uint32_t i = 0; i < b->collection.all.count; i++) {
+        const Series *series = b->collection.all.at[i];
+        stored += series->samples.count;
+        b->round =
+            MAX(b->round, (uint64_t)series->samples.at[series->samples.count - 1].of[M_ROUND] + 1);
+    }
     if (is_resumed)
         fprintf(b->tap, "# resuming a run that has %s\n",
                 plural(b->arena, stored, "sample", "samples"));
     warn_before(b);
-    for (uint32_t i = 0; i < b->sides.count; i++)
-        warm_up(b, &b->sides.at[i]);
-    bool ok = take_rounds(b);
+    bool ok = true;
+    for (uint32_t i = 0; ok && i < b->sides.count; i++)
+        ok = warm_up(b, &b->sides.at[i]);
+    b->round += !b->settings->warms;
+    ok = ok && take_rounds(b);
     status_line(NULL);
     if (!ok)
         fputs("Bail out! The store takes no more; the same command resumes.\n", b->tap);

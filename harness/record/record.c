@@ -21,9 +21,9 @@ const char *digest_text(Arena *arena, uint64_t digest)
 
 const char *basis_of_build(const Build *build)
 {
-    return build->device.is_estimated  ? "estimated"
-           : build->device.is_emulated ? "emulated"
-                                       : "measured";
+    return build->device.is_estimated || build->semantics.is_estimate ? "estimated"
+           : build->device.is_emulated                                ? "emulated"
+                                                                      : "measured";
 }
 
 static double if_any(double amount)

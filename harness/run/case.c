@@ -6,6 +6,7 @@
 #include "rtl/notice.h"
 #include "rtl/pipeline.h"
 #include "run/loads.h"
+#include "run/surveys.h"
 
 #include <inttypes.h>
 
@@ -195,7 +196,8 @@ bool open_case(Arena *arena, const Settings *settings, Case *c, Error *error)
         c->name = settings->design_name;
         c->design_facts = json_put(arena, NULL, NULL, JSON_MAP, NULL);
         c->workload_facts = json_put(arena, NULL, NULL, JSON_MAP, NULL);
-        bool ok = open_network_case(arena, c, error);
+        bool ok =
+            (settings->kind == KIND_FLOWS ? open_flows_case : open_network_case)(arena, c, error);
         c->frontend_seconds = now_seconds() - start;
         return ok;
     }

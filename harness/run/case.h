@@ -16,6 +16,7 @@ typedef struct {
     double frontend_seconds;
     Design design;                       /* zeroed unless it is RTL */
     const struct Scenario *scenario;     /* of a network */
+    const struct Demand *demand;         /* of one with flows */
     Json *design_facts, *workload_facts; /* of any but RTL: for the record */
 
     /* The whole run as one job, without its arrays. */

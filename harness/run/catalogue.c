@@ -5,6 +5,7 @@
 #include "base/file.h"
 #include "base/host.h"
 #include "network/trace.h"
+#include "run/backend.h"
 
 #include <string.h>
 
@@ -190,6 +191,13 @@ static bool apply_to_kind(Arena *arena, Settings *settings, SettingList list, Er
     return apply_settings(arena, settings, list, error);
 }
 
+static bool is_for_flows(Arena *arena, const Settings *settings)
+{
+    const char *named = settings->backends.count ? settings->backends.at[0] : settings->against;
+    return named ? find_backend(arena, KIND_FLOWS, named, &(Error){0}) != NULL
+                 : speaks_of_flows(settings->keys);
+}
+
 bool gather_settings(Arena *arena, const char *design, SettingList flags, Settings *settings,
                      Error *error)
 {
@@ -214,6 +222,8 @@ bool gather_settings(Arena *arena, const char *design, SettingList flags, Settin
         !apply_to_kind(arena, settings, workload.settings, error) ||
         !apply_to_kind(arena, settings, flags, error))
         return false;
+    if (own.kind == KIND_NETWORK && is_for_flows(arena, settings))
+        settings->kind = KIND_FLOWS;
     settings->design_name = own.name;
     if (choice)
         settings->workload_name = workload.name;

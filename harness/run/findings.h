@@ -18,6 +18,7 @@ typedef LIST(Figure) Figures;
 typedef struct {
     const char *name;
     bool is_repeatable;
+    bool is_estimate; /* It simulates nothing. */
 } Semantics;
 
 typedef struct {

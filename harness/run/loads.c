@@ -13,16 +13,18 @@ static const double LATENCY_TOLERANCE = 0.05, RATE_TOLERANCE = 0.1, STEEP_LATENC
 
 typedef LIST(Result) Results;
 
-static void describe_case(Arena *arena, Case *c)
+void describe_network(Arena *arena, Case *c, const Network *network)
 {
-    const Spec *spec = &c->scenario->spec;
-    const Network *network = &c->scenario->network;
+    const Spec *spec = network->spec;
     Json *design = c->design_facts, *workload = c->workload_facts,
          *keys = json_put(arena, design, "keys", JSON_MAP, NULL);
     Key hash = {0}, trace = {0};
     for (const Binding *key = spec->keys.at; key < spec->keys.at + spec->keys.count; key++) {
-        json_put_text(arena, keys, key->name, key->value);
-        if (!equal(key->name, "trace") && !equal(key->name, "network_file"))
+        const char *path = equal(key->name, "network_file") ? spec->network_file
+                           : equal(key->name, "trace")      ? spec->trace
+                                                            : NULL;
+        json_put_text(arena, keys, key->name, path ? path : key->value);
+        if (!path)
             key_text(&hash, format(arena, "%s=%s", key->name, key->value));
     }
     if (spec->network_file)
@@ -38,7 +40,7 @@ static void describe_case(Arena *arena, Case *c)
                   : spec->trace             ? path_name(spec->trace)
                                             : spec->traffic);
     json_put_count(arena, workload, "seed", spec->seed);
-    if (!spec->trace || spec->has_cycles)
+    if (spec->scope == OF_FLITS && (!spec->trace || spec->has_cycles))
         json_put_count(arena, workload, "cycles", spec->cycles);
     json_put_text(arena, workload, "hash", spec->trace ? key_hex(arena, trace) : NULL);
 }
@@ -60,7 +62,7 @@ bool open_network_case(Arena *arena, Case *c, Error *error)
     if (!open_scenario(arena, s, error))
         return false;
     c->job.cycles = s->spec.sweep || s->spec.trace ? 0 : s->spec.warmup + s->spec.cycles;
-    describe_case(arena, c);
+    describe_network(arena, c, &s->network);
     return true;
 }
 
@@ -69,24 +71,28 @@ double first_rate(const Spec *spec)
     return spec->sweep ? spec->sweep : spec->rate;
 }
 
-static void report_links(Findings *found, const Network *network, const double *utilization)
+static void write_links(Arena *arena, FILE *file, const Network *network, const double *utilization)
+{
+    fputs("from,to,latency_cycles,flits_per_cycle,utilization_percent\n", file);
+    for (uint32_t p = 0; p < network->ports.count; p++) {
+        const NetPort *port = &network->ports.at[p];
+        if (port->peer != NO_INDEX)
+            fprintf(file, "%s,%s,%u,%g,%.3f\n", end_name(arena, network, p),
+                    end_name(arena, network, port->peer), port->wire.latency,
+                    (double)port->wire.bandwidth / WHOLE, 100 * utilization[p]);
+    }
+}
+
+void report_links(Findings *found, const Network *network, const double *utilization)
 {
     Arena *arena = found->arena;
     Json *links = json_put(arena, NULL, NULL, JSON_LIST, NULL);
     double sum = 0, most = 0, count = 0;
-    if (found->links)
-        fputs("from,to,latency_cycles,flits_per_cycle,utilization_percent\n", found->links);
     for (uint32_t p = 0; p < network->ports.count; p++) {
         const NetPort *port = &network->ports.at[p];
-        if (port->peer == NO_INDEX)
+        if (port->peer == NO_INDEX || port->role != ROLE_LINK)
             continue;
         double percent = 100 * utilization[p];
-        if (found->links)
-            fprintf(found->links, "%s,%s,%u,%g,%.3f\n", end_name(arena, network, p),
-                    end_name(arena, network, port->peer), port->wire.latency,
-                    (double)port->wire.bandwidth / WHOLE, percent);
-        if (port->role != ROLE_LINK)
-            continue;
         sum += percent, most = fmax(most, percent);
         if (++count > MOST_RECORDED_LINKS)
             continue;
@@ -145,6 +151,8 @@ static void report_load(Findings *found, const Network *network, const Result *r
             format(arena, "%.0f delivered, %.0f of them measured", r->delivered, r->measured));
     if (r->utilization)
         report_links(found, network, r->utilization);
+    if (r->utilization && found->links)
+        write_links(arena, found->links, network, r->utilization);
 }
 
 static int by_load(const void *left, const void *right)

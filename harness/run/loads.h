@@ -23,6 +23,10 @@ bool run_loads(const Build *build, Job *job, uint32_t threads, Simulate *simulat
 /* The load of a case, or the first of its sweep. */
 double first_rate(const Spec *spec);
 
+/* These also serve networks with flows. `utilization` is by port. */
+void describe_network(Arena *arena, Case *c, const Network *network);
+void report_links(Findings *found, const Network *network, const double *utilization);
+
 /* For open_case(). */
 bool open_network_case(Arena *arena, Case *c, Error *error);
 

@@ -8,8 +8,10 @@
 
 #include <string.h>
 
-const char *const KIND_NAMES[KINDS] = {"rtl", "network"}, *const KIND_PLURALS[KINDS] = {
-                                                              "RTL designs", "networks"};
+const char *const KIND_NAMES[KINDS] = {"rtl", "network", "network"}, *const KIND_PLURALS[KINDS] = {
+                                                                         "RTL designs",
+                                                                         "networks of flits",
+                                                                         "flows"};
 
 static void *field_of(Settings *settings, const Setting *setting)
 {
@@ -337,7 +339,7 @@ enum {
     ANY = FOR_DESIGNS | ON_ANY,
     MEASURE = FOR_BENCH | FOR_COMPARE,
     SUITE = MEASURE | FOR_SUITE,
-    STORED = FOR_REPORT | FOR_EXPORT | FOR_IMPORT
+    STORED = FOR_REPORT | FOR_EXPORT | FOR_IMPORT | FOR_TRAIN
 };
 
 /* clang-format off */
@@ -382,13 +384,13 @@ const Option OPTIONS[] = {
     {"xclbin",     0,   ALL, "FILE",        "what Vitis has built of this design (else it is run)", set_path, AT(xclbin)},
     {"steps",      0,   FOR_TUNE,  "N",     "the most proposals to try (1000)", set_count, AT(steps)},
     {"against",    0,   ON_ANY | FOR_CHECK, "B",     "the backend to compare with (the reference)", set_text, AT(against)},
-    {"outputs",    0,   ON_ANY | FOR_RUN,   "FILE",  "every cycle's outputs, or every packet, as CSV; - is standard output", set_path, AT(outputs)},
+    {"outputs",    0,   ON_ANY | FOR_RUN,   "FILE",  "every cycle's outputs, or every packet or flow, as CSV; - is standard output", set_path, AT(outputs)},
     {"final",      0,   FOR_RUN,   "FILE",  "the last cycle's outputs as CSV", set_path, AT(final)},
     {"json",       0,   ON_ANY | FOR_RUN,   "FILE",  "the record of the run", set_path, AT(json)},
     {"vcd",        0,   FOR_RUN,   "FILE",  "waveforms of the first stimulus", set_path, AT(vcd)},
     {"log",        0,   ON_ANY | FOR_RUN,   "FILE",  "what the design prints (standard output)", set_path, AT(log)},
-    {"links",      0,   ON_NETWORK | FOR_RUN, "FILE", "the utilization of each link as CSV", set_path, AT(links)},
-    {"out",        0,   ON_ANY | FOR_BUILD | FOR_REPORT | FOR_EXPORT, "PATH", "where the files go", set_path, AT(out)},
+    {"links",      0,   ON_NETWORK | FOR_RUN, "FILE", "the utilization of each link, and its queue, as CSV", set_path, AT(links)},
+    {"out",        0,   ON_ANY | FOR_BUILD | FOR_REPORT | FOR_EXPORT | FOR_TRAIN, "PATH", "where the files go", set_path, AT(out)},
     {"dump",       0,   FOR_BUILD, "PASS",  "also write the netlist after this pass, or after `all`", set_text, AT(dump)},
     {"store",      0,   MEASURE | STORED,   "FILE", "the store (cyclebench.db)", set_path, AT(store)},
     {"label",      0,   FOR_BENCH | STORED, "L",    "names a set of results; repeatable", set_label, 0},
@@ -402,6 +404,7 @@ const Option OPTIONS[] = {
     {"samples",    0,   SUITE, "N",       "the fewest for one case, whatever the budget (6)", set_count, AT(samples)},
     {"precision",  0,   SUITE, "PERCENT", "a case ends early once its time is known to within this (1)", set_amount, AT(precision)},
     {"pin",        0,   SUITE, "yes|no",  "whether samples are pinned to cores (yes)", set_flag, AT(pins)},
+    {"warm",       0,   SUITE, "yes|no",  "whether each case first runs once unrecorded (yes)", set_flag, AT(warms)},
     {"prices",     0,   FOR_REPORT, "FILE",     "prices and power, for the buyer's view", set_path, AT(prices)},
     {"format",     0,   FOR_EXPORT, "json|csv", "(csv for a name that ends in .csv, else json)", set_text, AT(format)},
 };
@@ -454,6 +457,7 @@ Settings default_settings(void)
                       .threshold = 5,
                       .samples.value = 6,
                       .pins = true,
+                      .warms = true,
                       .has_pipeline = true,
                       .uses_tuning = true,
                       .skips = true,

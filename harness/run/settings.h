@@ -35,7 +35,8 @@ typedef struct {
     Layer layer;
 } Count;
 
-typedef enum { KIND_RTL, KIND_NETWORK, KINDS } DesignKind;
+/* A network is of the second kind or the third, as its backend or its keys say. */
+typedef enum { KIND_RTL, KIND_NETWORK, KIND_FLOWS, KINDS } DesignKind;
 /* As records have them, and in the plural. */
 extern const char *const KIND_NAMES[KINDS], *const KIND_PLURALS[KINDS];
 
@@ -77,7 +78,7 @@ typedef struct {
     double timeout, budget;      /* seconds */
     double precision, threshold; /* percent */
     Count samples;
-    bool pins;
+    bool pins, warms;
 } Settings;
 
 /* Who takes an option: commands, the library, and the files of suites. */
@@ -94,10 +95,11 @@ enum {
     FOR_IMPORT = 1 << 9,
     FOR_TUNE = 1 << 10,
     FOR_FIT = 1 << 11,
+    FOR_TRAIN = 1 << 12,
     FOR_DESIGNS = FOR_RUN | FOR_CHECK | FOR_BUILD | FOR_LIBRARY | FOR_TUNE,
     /* The designs that it applies to. With none of these, it is for RTL alone. */
-    ON_RTL = 1 << 12,
-    ON_NETWORK = ON_RTL << KIND_NETWORK,
+    ON_RTL = 1 << 13,
+    ON_NETWORK = ON_RTL << KIND_NETWORK | ON_RTL << KIND_FLOWS,
     ON_ANY = (ON_RTL << KINDS) - ON_RTL,
 };
 

@@ -1,0 +1,3 @@
+description: The first node of a network sends to all others
+network:
+  traffic: broadcast
