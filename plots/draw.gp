@@ -27,9 +27,10 @@ steps = !logarithmic ? "" : high / low < 30 ? "1 1.5 2 3 5 7" : high / low < 100
 log_tics(axis) = sprintf('set logscale %s; set %stics (); do for [p = floor(log10(low)):ceil(log10(high))] { \
     do for [s in steps] { set %stics add (sprintf("%%g", s * 10.**p) s * 10.**p) } }', axis, axis, axis)
 
-width = 600 + 7 * longest_curve + (kind eq "lines" ? 40 : 7 * longest_category)
+has_rows = kind eq "dots" || kind eq "bars"
+width = 600 + 7 * longest_curve + (has_rows == 0 ? 40 : 7 * longest_category)
 row = kind eq "dots" ? 16 + 7 * curves : 22
-height = kind eq "lines" ? 380 + (categories ? 4 * longest_category : 0) : 80 + row * categories
+height = has_rows == 0 ? 380 + (categories ? 4 * longest_category : 0) : 80 + row * categories
 height = height < 60 + 22 * curves ? 60 + 22 * curves : height
 if (kind eq "heat") { width = curves > 1 ? 1000 : 520; height = 440 * ((curves + 1) / 2) }
 

@@ -108,7 +108,7 @@ matrix:
   - {design: m.cfg, backend: [cpu, reference, booksim]}
   - {design: m.cfg, schedule: relaxed, threads: 2}
   - {design: torus, cycles: 500, parameters: {k: 4, injection_rate: [0.1, 0.2, 0.3]}}
-  - {design: fattree, cycles: 500, parameters: {sweep: 0.4}}
+  - {design: fattree, backend: cpu, cycles: 500, parameters: {sweep: 0.4}}
 """,
 )
 result = h.cyclebench("bench", suite, "--label=a", "--label=b", env=peer(1.25))

@@ -8,7 +8,7 @@
 #include <math.h>
 
 enum { MOST_ROUNDS = 1000 };
-static const double SETTLED = 1e-10;
+static const double SETTLED = 1e-10, ROUNDING = 1e-12;
 
 void list_inflows(Arena *arena, const QueueModel *m, uint32_t port, Inflows *inflows)
 {
@@ -80,7 +80,8 @@ static double solve_queue(QueueModel *m, uint32_t port, Inflows inflows)
     double scaled = fmax(0, own * (1 - q.load) + q.arriving * residual);
     Occupancy found = finite_queue(q.load, scaled, m->network->spec->queue_packets);
     double rho = found.busy, variation = fmax(0, squares * q.arriving / (q.load * q.load) - 1);
-    q.leaving = q.arriving * fmin(1, rho / q.load), q.wait = found.waiting / q.leaving;
+    q.leaving = rho > q.load * (1 - ROUNDING) ? q.arriving : q.arriving * rho / q.load,
+    q.wait = found.waiting / q.leaving;
     q.departures = rho * (1 - rho) + (1 - rho) * (q.arriving / merged - 1) + rho * rho * variation;
     q.finite_share = q.load >= 1  ? 0
                      : scaled > 0 ? fmin(1, q.wait * q.arriving * (1 - q.load) / scaled)

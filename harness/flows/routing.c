@@ -199,7 +199,8 @@ void sum_paths(Arena *arena, const QueueModel *m, FlowSurvey *survey)
     Pass there = run_pass(arena, m, survey, false), back = run_pass(arena, m, survey, true);
     survey->latency = there.time / there.delivered;
     survey->round_trip = survey->latency + back.time / back.delivered;
-    survey->loss = fmax(0, 1 - there.delivered / there.sent);
+    survey->loss =
+        there.delivered < there.sent * (1 - 1e-12) ? 1 - there.delivered / there.sent : 0;
     Inflows inflows = {0};
     for (uint32_t port = 0; port < m->network->ports.count; port++) {
         const QueueState *queue = &m->queues[port];

@@ -17,11 +17,7 @@ static SeriesList without_loads(Arena *arena, SeriesList shown, const char *find
         if (!json_member(findings_of(arena, shown.at[i]), finding))
             continue;
         Series *copy = arena_copy(arena, shown.at[i], 1, sizeof(Series));
-        Strings words = split(arena, copy->facets[F_PARAMETERS], " "), kept = {0};
-        for (uint32_t w = 0; w < words.count; w++)
-            if (!after(words.at[w], "injection_rate=") && !after(words.at[w], "sweep="))
-                PUSH(arena, kept, words.at[w]);
-        copy->facets[F_PARAMETERS] = join(arena, kept, " ");
+        copy->facets[F_PARAMETERS] = parameters_without(arena, copy, "injection_rate sweep load");
         PUSH(arena, list, copy);
     }
     return list;
@@ -121,7 +117,7 @@ bool view_links(Arena *arena, const Subject *subject, View *view, Error *error)
                            "routers across to those up. The table has the busiest links.",
                    .plot = {.kind = PLOT_HEAT, .value_title = "percent"}};
     start_sheet(arena, view, "lrrrl", "case|from router|to router|utilization, %|basis");
-    const uint32_t dropped = CASE_FACETS & ~WORK_FACETS;
+
     SeriesGroups networks = group_series(arena, without_loads(arena, subject->shown, "links"),
                                          WORK_FACETS | FACET(F_LABEL));
     for (const SeriesList *n = networks.at; n && n < networks.at + networks.count; n++) {
@@ -134,14 +130,14 @@ bool view_links(Arena *arena, const Subject *subject, View *view, Error *error)
         }
         if (!s)
             continue;
-        const char *name = plot_name(arena, subject, s, dropped);
+        const char *name = plot_name(arena, subject, s, PLATFORM_FACETS);
         double columns = json_number(findings_of(arena, s), "columns");
         for (const Link *l = links.at; l < links.at + links.count; l++) {
             plot_tile(arena, &view->plot, name,
                       columns >= 1 ? lane_of(*l, columns)
                                    : (Tile){l->from, l->to, 0.5, 0.5, l->percent});
             if (l < links.at + BUSIEST_SHOWN)
-                ADD_WORDS(arena, &view->sheet.cells, name_of(arena, subject, s, dropped),
+                ADD_WORDS(arena, &view->sheet.cells, name_of(arena, subject, s, PLATFORM_FACETS),
                           format(arena, "%.0f", l->from), format(arena, "%.0f", l->to),
                           number_text(arena, l->percent), s->facets[F_BASIS]);
         }

@@ -80,8 +80,9 @@ static size_t name_length(const char *name)
 
 static int by_place(const void *left, const void *right)
 {
-    double a = ((const Point *)left)->at, b = ((const Point *)right)->at;
-    return (a > b) - (a < b);
+    const Point *a = left, *b = right;
+    double order = a->at != b->at ? a->at - b->at : a->value.middle - b->value.middle;
+    return (order > 0) - (order < 0);
 }
 
 typedef struct {
@@ -136,7 +137,7 @@ static Layout lay_out_data(Arena *arena, const Plot *plot)
 /* The variables that plots/draw.gp lists. */
 static const char *variables_text(Arena *arena, const Plot *plot, const Layout *l, const char *name)
 {
-    static const char *const KINDS[] = {"dots", "bars", "lines", "heat"};
+    static const char *const KINDS[] = {"dots", "bars", "lines", "heat", "steps"};
     Buffer text = {.arena = arena};
     append(&text, "name = '%s'; kind = '%s'; value_title = '%s'; at_title = '%s'; ", name,
            KINDS[plot->kind], plot->value_title, plot->at_title ? plot->at_title : "");

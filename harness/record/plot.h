@@ -13,6 +13,7 @@ typedef enum {
     PLOT_BARS,  /* the same, as bars that are stacked */
     PLOT_LINES, /* values over numbers, or over categories */
     PLOT_HEAT,  /* a panel of tiles for each curve */
+    PLOT_STEPS, /* percentages that rise over numbers */
 } PlotKind;
 
 typedef struct {

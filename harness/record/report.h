@@ -38,6 +38,8 @@ MakeView view_throughput, view_breakdown, view_utilization, view_history, view_m
 MakeView view_partitions, view_timeline;
 /* networks.c */
 MakeView view_latency, view_links;
+/* accuracy.c */
+MakeView view_errors, view_distributions;
 /* buyer.c */
 MakeView view_value, view_nightly;
 

@@ -294,6 +294,17 @@ const char *series_name(Arena *arena, const Series *series, uint32_t facets)
     return text;
 }
 
+const char *parameters_without(Arena *arena, const Series *series, const char *names)
+{
+    Strings words = split(arena, series->facets[F_PARAMETERS], " "),
+            dropped = split(arena, names, " "), left = {0};
+    for (uint32_t i = 0; i < words.count; i++)
+        if (find_string(dropped, substring(arena, words.at[i], strcspn(words.at[i], "="))) ==
+            dropped.count)
+            PUSH(arena, left, words.at[i]);
+    return join(arena, left, " ");
+}
+
 double facet_number(const Series *series, Facet facet)
 {
     return strtod(series->facets[facet], NULL);

@@ -44,6 +44,7 @@ extern const char *const FACET_NAMES[FACETS];
 enum {
     WORK_FACETS = FACET(F_BACKEND) - 1,
     CASE_FACETS = FACET(F_SOURCES) - 1,
+    PLATFORM_FACETS = CASE_FACETS & ~WORK_FACETS,
     MACHINE_FACETS = FACET(F_PROCESSOR) | FACET(F_CORES)
 };
 
@@ -118,6 +119,8 @@ uint32_t differences(const Series *a, const Series *b, uint32_t facets);
 uint32_t varying_facets(Arena *arena, SeriesList list);
 /* Those of the facets that it has, in words, as `gemm N=8, 64 stimuli, cpu`. */
 const char *series_name(Arena *arena, const Series *series, uint32_t facets);
+/* That facet, less the parameters with these names. */
+const char *parameters_without(Arena *arena, const Series *series, const char *names);
 double facet_number(const Series *series, Facet facet);
 
 /* An empty map if it has none. */

@@ -5,8 +5,6 @@
 
 #include <math.h>
 
-enum { PLATFORM_FACETS = CASE_FACETS & ~WORK_FACETS };
-
 typedef struct {
     const Series *series, *baseline;
     const char *obstacle;
