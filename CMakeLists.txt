@@ -53,12 +53,12 @@ add_custom_command(
   VERBATIM)
 
 file(GLOB LIBRARY_SOURCES CONFIGURE_DEPENDS
-  harness/base/*.c harness/rtl/*.c harness/roll/*.c harness/network/*.c harness/flows/*.c
+  harness/base/*.c harness/rtl/*.c harness/roll/*.c harness/network/*.c harness/flows/*.c harness/stack/*.c
   harness/run/*.c
   harness/record/*.c backends/*.c backends/*/*.c)
 list(FILTER LIBRARY_SOURCES EXCLUDE REGEX "/driver\\.c$")
 add_library(harness STATIC ${LIBRARY_SOURCES} embedded.c)
-target_include_directories(harness PUBLIC harness PRIVATE backends)
+target_include_directories(harness PUBLIC harness PRIVATE harness/include backends)
 target_link_libraries(harness PUBLIC PkgConfig::LIBRARIES BZip2::BZip2 Threads::Threads ${CMAKE_DL_LIBS} m)
 
 file(GLOB PROGRAM_SOURCES CONFIGURE_DEPENDS harness/cli/*.c)
@@ -80,6 +80,19 @@ file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/cyclebench")
 foreach(data designs workloads plots)
   file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${data}" "${PROJECT_BINARY_DIR}/share/cyclebench/${data}" SYMBOLIC)
 endforeach()
+
+file(CREATE_LINK "${PROJECT_SOURCE_DIR}/harness/include" "${PROJECT_BINARY_DIR}/share/cyclebench/include" SYMBOLIC)
+
+# The runtime that is preloaded into a stack's program, where no sanitizer can go.
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  file(GLOB NEX_SOURCES CONFIGURE_DEPENDS harness/nex/*.c)
+  add_library(nex MODULE ${NEX_SOURCES})
+  target_include_directories(nex PRIVATE harness harness/include)
+  target_compile_options(nex PRIVATE -fno-sanitize=all -ftls-model=initial-exec -U_FORTIFY_SOURCE)
+  target_link_libraries(nex PRIVATE m ${CMAKE_DL_LIBS} -fno-sanitize=all "-Wl,-z,initfirst,-z,now")
+  set_target_properties(nex PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY share/cyclebench)
+  add_dependencies(cyclebench nex)
+endif()
 
 configure_file(tools/yosys.py share/cyclebench/yosys COPYONLY)
 configure_file(tools/kahypar.py share/cyclebench/kahypar COPYONLY)

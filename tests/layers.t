@@ -11,7 +11,9 @@ MAY_USE = {
     "roll": {"roll", "rtl", "base"},
     "network": {"network", "base"},
     "flows": {"flows", "network", "base"},
-    "run": {"run", "flows", "network", "roll", "rtl", "base"},
+    "stack": {"stack", "base"},
+    "nex": {"nex", "stack"},
+    "run": {"run", "stack", "flows", "network", "roll", "rtl", "base"},
     "record": {"record", "run", "roll", "rtl", "base"},
     "cli": {"cli", "record", "run", "flows", "rtl", "base"},
     "api": {"run", "base"},
@@ -22,6 +24,6 @@ for layer, allowed in MAY_USE.items():
     texts = [path.read_text() for path in (h.ROOT / "harness" / layer).glob("*.[ch]")]
     used = {name for text in texts for name in re.findall(r'#include "(\w+)/', text)}
     h.ok(used and used <= allowed, f"{layer} includes only {sorted(allowed)}", str(used))
-    named = re.findall(r'"(cpu|opencl|cuda|fpga|hybrid|verilator|icarus|booksim|mql|ns3)"', "".join(texts))
+    named = re.findall(r'"(cpu|opencl|cuda|fpga|hybrid|verilator|icarus|booksim|mql|ns3|dsim)"', "".join(texts))
     h.equal(named, [], f"{layer} names no backend")
 h.done()

@@ -24,6 +24,14 @@ static _Noreturn void out_of_memory(void)
     _Exit(3);
 }
 
+void *grow_block(void *block, size_t size)
+{
+    void *grown = realloc(block, size);
+    if (!grown)
+        out_of_memory();
+    return grown;
+}
+
 static char *add_chunk(Arena *arena, size_t bytes)
 {
     Chunk *chunk = calloc(1, sizeof(Chunk) + bytes);

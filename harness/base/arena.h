@@ -33,6 +33,9 @@ void arena_free(Arena *arena);
 void *arena_alloc_aligned(Arena *arena, size_t count, size_t size) __attribute__((returns_nonnull));
 #define NEW_ALIGNED(arena, Type, count) ((Type *)arena_alloc_aligned(arena, count, sizeof(Type)))
 
+/* realloc(), which like an arena ends the program if it cannot. */
+void *grow_block(void *block, size_t size) __attribute__((returns_nonnull));
+
 char *format(Arena *arena, const char *fmt, ...) PRINTF_LIKE(2, 3);
 char *vformat(Arena *arena, const char *fmt, va_list args) PRINTF_LIKE(2, 0);
 char *substring(Arena *arena, const char *start, size_t length);

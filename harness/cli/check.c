@@ -114,8 +114,8 @@ static void check_device(Checker *k, const Backend *backend, Device device, bool
         report_trouble(k, label, &error, false);
     } else {
         bool is_near =
-            found.note &&
-            (!found.differing || !equal(build.semantics.name, k->baseline.build->semantics.name));
+            found.note && (!found.differing || !build.semantics.is_repeatable ||
+                           !equal(build.semantics.name, k->baseline.build->semantics.name));
         printf("%s %u - %s agrees with %s %s\n", found.differing ? "not ok" : "ok", ++k->tests,
                label, k->baseline.build->backend->name, is_near ? "as a model" : "in every cycle");
         if (found.note)

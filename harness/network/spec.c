@@ -9,21 +9,9 @@
 #include <string.h>
 #include <strings.h>
 
-typedef enum { TEXT, PATH, COUNT, REAL, THOUSANDTHS, CHOICE, FLAG, WIRE } Form;
-
 /* A file may describe the hardware for both scopes, and the other's is passed over. Its traffic is
  * refused. */
-typedef enum { ANY, ROUTER, FLITS, QUEUE, FLOWS } Kind;
-
-typedef struct {
-    const char *name;
-    Kind kind;
-    Form form;
-    size_t field;
-    const char *usual; /* NULL if the topology decides, or nothing is needed */
-    double least, most;
-    const char *choices; /* in the order of their enum */
-} KeyRow;
+enum { ANY, ROUTER, FLITS, QUEUE, FLOWS };
 
 #define AT(member) offsetof(Spec, member)
 /* clang-format off */
@@ -37,11 +25,11 @@ static const KeyRow KEYS[] = {
     {"group_routers",    ANY,    COUNT,       AT(group_routers),    NULL,       1, 1024, NULL},
     {"global_links",     ANY,    COUNT,       AT(global_links),     NULL,       1, 1024, NULL},
     {"network_file",     ANY,    PATH,        AT(network_file),     NULL,       0, 0, NULL},
-    {"link",             ANY,    WIRE,        AT(link),             "1",        0, 0, NULL},
-    {"node_link",        ANY,    WIRE,        AT(node_link),        "1",        0, 0, NULL},
-    {"die_link",         ANY,    WIRE,        AT(die_link),         "parallel", 0, 0, NULL},
-    {"wrap_link",        ANY,    WIRE,        AT(wrap_link),        NULL,       0, 0, NULL},
-    {"global_link",      ANY,    WIRE,        AT(global_link),      NULL,       0, 0, NULL},
+    {"link",             ANY,    OWN,         AT(link),             "1",        0, 0, NULL},
+    {"node_link",        ANY,    OWN,         AT(node_link),        "1",        0, 0, NULL},
+    {"die_link",         ANY,    OWN,         AT(die_link),         "parallel", 0, 0, NULL},
+    {"wrap_link",        ANY,    OWN,         AT(wrap_link),        NULL,       0, 0, NULL},
+    {"global_link",      ANY,    OWN,         AT(global_link),      NULL,       0, 0, NULL},
     {"routing_function", ANY,    TEXT,        AT(routing),          NULL,       0, 0, NULL},
     {"num_vcs",          ROUTER, COUNT,       AT(vcs),              "2",        1, MOST_VCS, NULL},
     {"vc_buf_size",      ROUTER, COUNT,       AT(buffer),           "20",       1, 1 << 20, NULL},
@@ -90,13 +78,6 @@ Strings key_names(Arena *arena)
     return names;
 }
 
-double parse_real(const char *text)
-{
-    char *end;
-    double value = strtod(text, &end);
-    return end > text && !*end && isfinite(value) ? value : NAN;
-}
-
 bool bad_key(const Spec *spec, const char *name, Error *error, const char *fmt, ...)
 {
     Arena arena = {0};
@@ -132,52 +113,6 @@ static const char *parse_link(Arena *arena, const char *text, Wire *wire)
     const char *fault =
         parse_wire(trim(arena, text, strcspn(text, ":")), colon ? colon + 1 : NULL, wire);
     return fault ? format(arena, "%s; write LATENCY[:BANDWIDTH], parallel or serial", fault) : NULL;
-}
-
-/* From the folder of the file that names it or else, as BookSim has it, from the current one. */
-static const char *path_of(Arena *arena, const Binding *key)
-{
-    const char *beside =
-        path_in(arena, key->where.line ? path_folder(arena, key->where.file) : NULL, key->value);
-    return !is_file(beside) && is_file(key->value) ? key->value : beside;
-}
-
-/* Returns NULL, or what is wrong with the value. */
-static const char *parse_key(Arena *arena, const KeyRow *row, const Binding *key, void *field)
-{
-    double number = parse_real(key->value);
-    bool fits = number >= row->least && number <= row->most;
-    bool is_on;
-    Strings words = split(arena, row->form == CHOICE ? row->choices : "", " ");
-    switch (row->form) {
-    case TEXT:
-    case PATH:
-        *(const char **)field = row->form == PATH ? path_of(arena, key) : key->value;
-        return *key->value ? NULL : "is empty";
-    case COUNT:
-        if (!fits || number != floor(number))
-            return format(arena, "needs a whole number from %.0f to %.0f", row->least, row->most);
-        return *(uint32_t *)field = (uint32_t)number, NULL;
-    case REAL:
-    case THOUSANDTHS:
-        if (!fits)
-            return format(arena, "needs a number from %g to %g", row->least, row->most);
-        if (row->form == REAL)
-            return *(double *)field = number, NULL;
-        return *(uint32_t *)field = (uint32_t)lround(number * WHOLE), NULL;
-    case CHOICE: /* One that starts with `none` can be switched off and on. */
-        *(uint32_t *)field = equal(words.at[0], "none") && parse_flag(key->value, &is_on)
-                                 ? is_on * (words.count - 1)
-                                 : find_string(words, key->value);
-        return *(uint32_t *)field < words.count
-                   ? NULL
-                   : format(arena, "is unknown%s", suggest(arena, key->value, words));
-    case FLAG:
-        return parse_flag(key->value, field) ? NULL : "needs yes or no";
-    case WIRE:
-        return parse_link(arena, key->value, field);
-    }
-    return NULL;
 }
 
 void add_defaults(Arena *arena, Bindings *keys, const char *defaults, Where where)
@@ -232,12 +167,16 @@ bool apply_keys(Arena *arena, Spec *spec, Bindings keys, Error *error)
         if (!key.value || !applies)
             continue;
         PUSH(arena, spec->keys, key);
-        const char *fault = parse_key(arena, row, &key, (char *)spec + row->field);
+        if (row->form != OWN && !parse_key(arena, row, &key, spec, error))
+            return false;
+        const char *fault = row->form == OWN
+                                ? parse_link(arena, key.value, (Wire *)((char *)spec + row->field))
+                                : NULL;
         if (fault)
             return bad_key(spec, row->name, error, "%s", fault);
     }
     if (!spec->trace && is_trace_file(spec->traffic))
-        spec->trace = path_of(arena, find_binding(spec->keys, "traffic"));
+        spec->trace = key_path(arena, find_binding(spec->keys, "traffic"), spec->traffic);
     return true;
 }
 

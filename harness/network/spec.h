@@ -3,8 +3,7 @@
 #ifndef NETWORK_SPEC_H
 #define NETWORK_SPEC_H
 
-#include "base/binding.h"
-#include "base/text.h"
+#include "base/keys.h"
 
 enum { MOST_VCS = 64, LONGEST_PACKET = 32767, LONGEST_DELAY = 10000, MOST_TERMINALS = 1 << 22 };
 /* Bandwidths and the speedup are counted in thousandths. */
@@ -82,8 +81,7 @@ bool apply_keys(Arena *arena, Spec *spec, Bindings keys, Error *error);
 Strings key_names(Arena *arena);
 /* Each takes `a=1 b=2`. A value that is there already stays. */
 void add_defaults(Arena *arena, Bindings *keys, const char *defaults, Where where);
-/* NAN unless it is all a finite number. */
-double parse_real(const char *text);
+
 bool looks_like_cfg(Arena *arena, const char *path);
 bool read_cfg(Arena *arena, const char *path, Bindings given, Spec *spec, Error *error);
 bool read_ini(Arena *arena, const char *path, Bindings given, Spec *spec, Error *error);

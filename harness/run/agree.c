@@ -178,8 +178,14 @@ bool compare_with(Arena *arena, const Baseline *baseline, const Build *build, Co
     result->measurement.context = NULL;
     if (ok && build->semantics.name &&
         (!build->semantics.is_repeatable ||
-         !equal(build->semantics.name, baseline->build->semantics.name)))
-        return compare_models(arena, build->findings, baseline->build->findings, result), true;
+         !equal(build->semantics.name, baseline->build->semantics.name))) {
+        if (result->differing && build->semantics.has_common_digest &&
+            baseline->build->semantics.has_common_digest)
+            result->note = "their digests differ";
+        else
+            compare_models(arena, build->findings, baseline->build->findings, result);
+        return true;
+    }
     if (!ok || !result->differing)
         return ok;
     if (build->semantics.name)

@@ -200,7 +200,9 @@ static bool parse_tokens(Parser *p)
         else if (!(p->arguments->options & FOR_DESIGNS))
             ok = parse_other(p, token);
         else if (equal(token.text, "--"))
-            ok = bad_input(p->error, token.where, "an RTL design runs no program after `--`");
+            while (ok && p->next < p->tokens.count)
+                ok = add_setting(p, find_option("command"), p->tokens.at[p->next++].text,
+                                 token.where);
         else if (equal(token.text, "-f") || equal(token.text, "-F"))
             ok = parse_list(p, token.text[1] == 'F', token.where);
         else if (token.text[0] == '+')

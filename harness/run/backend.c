@@ -7,7 +7,7 @@
 
 const Backend *find_backend(Arena *arena, DesignKind kind, const char *name, Error *error)
 {
-    Strings names = {0}, reserved = split(arena, RESERVED_BACKENDS, " ");
+    Strings names = {0};
     bool is_known = false;
     for (const Backend *const *backend = BACKENDS; *backend; backend++) {
         bool fits = kind == KINDS || kind == (*backend)->kind,
@@ -21,9 +21,6 @@ const Backend *find_backend(Arena *arena, DesignKind kind, const char *name, Err
     if (is_known)
         unavailable(error, "the %s backend does not run %s; those are for %s", name,
                     KIND_PLURALS[kind], join(arena, names, ", "));
-    else if (find_string(reserved, name) < reserved.count)
-        unavailable(error, "this version has no %s backend; it has %s", name,
-                    join(arena, names, ", "));
     else
         bad_input(error, NOWHERE, "there is no backend '%s'%s", name, suggest(arena, name, names));
     return NULL;

@@ -100,8 +100,6 @@ bool run_threads(Job *job, uint32_t threads, Work *work, void *context, Error *e
 /* From the registry. The list ends with NULL and starts with the default. */
 extern const Backend *const BACKENDS[];
 extern const Backend *const REFERENCE_BACKENDS[KINDS];
-/* Names that the command line reserves for backends that this version lacks. */
-extern const char RESERVED_BACKENDS[];
 
 /* The default for a NULL `name`. KINDS is any kind. */
 const Backend *find_backend(Arena *arena, DesignKind kind, const char *name, Error *error);

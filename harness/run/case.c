@@ -6,6 +6,7 @@
 #include "rtl/notice.h"
 #include "rtl/pipeline.h"
 #include "run/loads.h"
+#include "run/stacks.h"
 #include "run/surveys.h"
 
 #include <inttypes.h>
@@ -196,8 +197,9 @@ bool open_case(Arena *arena, const Settings *settings, Case *c, Error *error)
         c->name = settings->design_name;
         c->design_facts = json_put(arena, NULL, NULL, JSON_MAP, NULL);
         c->workload_facts = json_put(arena, NULL, NULL, JSON_MAP, NULL);
-        bool ok =
-            (settings->kind == KIND_FLOWS ? open_flows_case : open_network_case)(arena, c, error);
+        bool ok = (settings->kind == KIND_STACK   ? open_stack_case
+                   : settings->kind == KIND_FLOWS ? open_flows_case
+                                                  : open_network_case)(arena, c, error);
         c->frontend_seconds = now_seconds() - start;
         return ok;
     }

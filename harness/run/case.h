@@ -14,9 +14,11 @@ typedef struct {
     const Settings *settings;
     const char *name;
     double frontend_seconds;
-    Design design;                       /* zeroed unless it is RTL */
-    const struct Scenario *scenario;     /* of a network */
-    const struct Demand *demand;         /* of one with flows */
+    Design design;                   /* zeroed unless it is RTL */
+    const struct Scenario *scenario; /* of a network */
+    const struct Demand *demand;     /* of one with flows */
+    const struct Stack *stack;
+    const char *program;                 /* of that */
     Json *design_facts, *workload_facts; /* of any but RTL: for the record */
 
     /* The whole run as one job, without its arrays. */

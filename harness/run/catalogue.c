@@ -122,6 +122,8 @@ static bool read_key(Arena *arena, const Yaml *node, Shelf shelf, Entry *entry, 
         return bad_input(error, node->where, "a workload cannot name another");
     if (equal(node->key, KIND_NAMES[KIND_NETWORK]))
         entry->kind = KIND_NETWORK;
+    if (equal(node->key, KIND_NAMES[KIND_STACK]) || equal(node->key, "command"))
+        entry->kind = KIND_STACK;
     Setting setting = {option, NULL, path_folder(arena, node->where.file), node->where,
                        shelf == SHELF_DESIGNS ? LAYER_DESIGN : LAYER_WORKLOAD};
     return read_uses(arena, node, setting, &entry->settings, error);
@@ -186,8 +188,10 @@ static bool apply_to_kind(Arena *arena, Settings *settings, SettingList list, Er
     for (const Setting *s = list.at; s && s < list.at + list.count; s++)
         if (!applies_to(s->option, settings->kind))
             return bad_input(error, s->where, "%s%s does not apply to %s",
-                             s->where.file ? "" : "--", s->option->name,
-                             KIND_PLURALS[settings->kind]);
+                             s->where.file                       ? ""
+                             : equal(s->option->name, "command") ? "after `--`, a "
+                                                                 : "--",
+                             s->option->name, KIND_PLURALS[settings->kind]);
     return apply_settings(arena, settings, list, error);
 }
 
@@ -205,7 +209,10 @@ bool gather_settings(Arena *arena, const char *design, SettingList flags, Settin
     Entry own = {0}, workload = {0};
     if (design && !read_entry(arena, SHELF_DESIGNS, design, NULL, NOWHERE, &own, error))
         return false;
-    const Setting *choice = chosen_workload(flags, chosen_workload(own.settings, NULL));
+    const Setting *choice = chosen_workload(own.settings, NULL);
+    for (uint32_t i = 0; i < flags.count; i++) /* A program takes the place of the design's own. */
+        choice = equal(flags.at[i].option->name, "command") ? NULL : choice;
+    choice = chosen_workload(flags, choice);
     if (choice && !read_entry(arena, SHELF_WORKLOADS, choice->value, choice->folder, choice->where,
                               &workload, error))
         return false;

@@ -18,7 +18,8 @@ typedef LIST(Figure) Figures;
 typedef struct {
     const char *name;
     bool is_repeatable;
-    bool is_estimate; /* It simulates nothing. */
+    bool is_estimate;       /* Its results stand for a real machine's. */
+    bool has_common_digest; /* Even so, it must equal that of any other which has. */
 } Semantics;
 
 typedef struct {

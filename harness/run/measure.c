@@ -86,9 +86,9 @@ static bool run_job(const Build *build, Measurement *m, Job *job, int file, Prog
 /* A single stimulus prints as it goes. */
 static bool open_log(const Case *c, const Measurement *m, Job *head, Error *error)
 {
-    if (!m->log || (!c->design.tasks.count && !can_fail(c)))
+    if (!m->log || (!c->design.tasks.count && !can_fail(c) && !c->stack))
         return true;
-    head->wants_text = m->log->text && c->design.tasks.count;
+    head->wants_text = m->log->text && (c->design.tasks.count || c->stack);
     if (head->wants_text && c->job.count == 1 && fflush(m->log->text) == 0)
         head->text_file = dup(fileno(m->log->text));
     return (head->log_file = scratch_file(error)) >= 0;

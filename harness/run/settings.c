@@ -8,10 +8,9 @@
 
 #include <string.h>
 
-const char *const KIND_NAMES[KINDS] = {"rtl", "network", "network"}, *const KIND_PLURALS[KINDS] = {
-                                                                         "RTL designs",
-                                                                         "networks of flits",
-                                                                         "flows"};
+const char *const KIND_NAMES[KINDS] = {"rtl", "network", "network", "stack"},
+                  *const KIND_PLURALS[KINDS] = {"RTL designs", "networks of flits", "flows",
+                                                "stacks"};
 
 static void *field_of(Settings *settings, const Setting *setting)
 {
@@ -248,6 +247,24 @@ static bool set_image(Arena *arena, Settings *settings, const Setting *setting, 
     return true;
 }
 
+/* A program that a file names lies beside it, unless it is to be found on PATH. */
+static const char *command_word(Arena *arena, const Setting *setting)
+{
+    const char *beside = path_in(arena, setting->folder, setting->value);
+    return setting->folder && strchr(setting->value, '.') && is_file(beside) ? beside
+                                                                             : setting->value;
+}
+
+static bool add_command_word(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    (void)error;
+    if (settings->command_layer != setting->layer)
+        settings->command = (Strings){0};
+    settings->command_layer = setting->layer;
+    PUSH(arena, settings->command, command_word(arena, setting));
+    return true;
+}
+
 static bool set_backend(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
     (void)error;
@@ -337,6 +354,7 @@ static bool set_flag(Arena *arena, Settings *settings, const Setting *setting, E
 enum {
     ALL = FOR_DESIGNS,
     ANY = FOR_DESIGNS | ON_ANY,
+    HARDWARE = FOR_DESIGNS | ON_RTL | ON_NETWORK,
     MEASURE = FOR_BENCH | FOR_COMPARE,
     SUITE = MEASURE | FOR_SUITE,
     STORED = FOR_REPORT | FOR_EXPORT | FOR_IMPORT | FOR_TRAIN
@@ -352,6 +370,8 @@ const Option OPTIONS[] = {
     {"parameters", 'G', ANY, "NAME=VALUE",  "a parameter of the top module", set_parameter, 0},
     {"set",        0,   ANY, "KEY=VALUE",   "a parameter of the design, or a count of the workload", set_any, 0},
     {"network",    0,   ON_NETWORK | ALL, "KEY=VALUE", "the same; in a design's file, it makes the design a network", set_parameter, 0},
+    {"stack",      0,   ON_STACK | ALL, "KEY=VALUE", "likewise for a stack", set_parameter, 0},
+    {"command",    0,   ON_STACK | ALL, "WORD", "of a stack: its program, then each argument; the same as all after `--`", add_command_word, 0},
     {"clock",      0,   ALL, "NAME[:PERIOD]", "a clock (found from the design); the first defines the cycle", set_clock, 0},
     {"workload",   0,   ANY, "W",           "a catalogue name, a YAML file, or a network's trace", set_text, AT(workload_name)},
     {"reset",      0,   ALL, "NAME[=LEVEL][:CYCLES]", "LEVEL (1) in the first CYCLES (8), then its opposite", set_reset, 0},
@@ -361,8 +381,8 @@ const Option OPTIONS[] = {
     {"until",      0,   ALL, "OUTPUT[=VALUE]", "end a stimulus when the output is VALUE, or is not 0", set_until, 0},
     {"stimuli",    0,   ALL, "N",           "how many stimuli (1, or all of a folder's)", set_count, AT(stimuli)},
     {"first",      0,   ALL, "K",           "the number of the first stimulus (0)", set_count, AT(first)},
-    {"cycles",     0,   ANY, "N",           "cycles for each stimulus (the vectors' length, or 10000)", set_count, AT(cycles)},
-    {"seed",       0,   ANY, "N",           "the seed of the random inputs (1)", set_count, AT(seed)},
+    {"cycles",     0,   HARDWARE, "N",           "cycles for each stimulus (the vectors' length, or 10000)", set_count, AT(cycles)},
+    {"seed",       0,   HARDWARE, "N",           "the seed of the random inputs (1)", set_count, AT(seed)},
     {"backend",    0,   ANY, "B",           "see `cyclebench devices`; check takes several", set_backend, 0},
     {"device",     0,   ANY, "D",           "one of the backend's devices, several with commas, or all", set_text, AT(device)},
     {"arch",       0,   ANY, "A",           "one of its instruction sets (the fastest that runs here)", set_text, AT(arch)},
@@ -372,7 +392,7 @@ const Option OPTIONS[] = {
     {"weighted",   0,   ALL, "yes|no",      "whether threads share a stimulus by the cost model, or by counting operations (yes)", set_flag, AT(is_weighted)},
     {"instances",  0,   ALL, "HOW",         "repeated modules as `lanes` of one kernel, or `flat`; or `auto` (the default)", set_instances, 0},
     {"place",      0,   ALL, "MODULE=SIDE", "on hybrid: where a module runs, `host` or `device` (the many and simple on the device)", add_side, 0},
-    {"schedule",   0,   ANY, "S",           "on a device: fused, graph, stream, or auto (the default); of a network: exact or relaxed", set_text, AT(schedule)},
+    {"schedule",   0,   HARDWARE, "S",           "on a device: fused, graph, stream, or auto (the default); of a network: exact or relaxed", set_text, AT(schedule)},
     {"pipeline",   0,   ALL, "yes|no",      "whether the host works on one group while a device runs another (yes)", set_flag, AT(has_pipeline)},
     {"group",      0,   ALL, "N",           "stimuli on a device at once, in each stage (a share of all that fit)", set_count, AT(group)},
     {"partition",  0,   ALL, "COST",        "the size of a partition, roughly in instructions", set_count, AT(partition)},
@@ -384,11 +404,12 @@ const Option OPTIONS[] = {
     {"xclbin",     0,   ALL, "FILE",        "what Vitis has built of this design (else it is run)", set_path, AT(xclbin)},
     {"steps",      0,   FOR_TUNE,  "N",     "the most proposals to try (1000)", set_count, AT(steps)},
     {"against",    0,   ON_ANY | FOR_CHECK, "B",     "the backend to compare with (the reference)", set_text, AT(against)},
-    {"outputs",    0,   ON_ANY | FOR_RUN,   "FILE",  "every cycle's outputs, or every packet or flow, as CSV; - is standard output", set_path, AT(outputs)},
+    {"outputs",    0,   ON_RTL | ON_NETWORK | FOR_RUN, "FILE", "every cycle's outputs, or every packet or flow, as CSV; - is standard output", set_path, AT(outputs)},
     {"final",      0,   FOR_RUN,   "FILE",  "the last cycle's outputs as CSV", set_path, AT(final)},
     {"json",       0,   ON_ANY | FOR_RUN,   "FILE",  "the record of the run", set_path, AT(json)},
     {"vcd",        0,   FOR_RUN,   "FILE",  "waveforms of the first stimulus", set_path, AT(vcd)},
     {"log",        0,   ON_ANY | FOR_RUN,   "FILE",  "what the design prints (standard output)", set_path, AT(log)},
+    {"timeline",   0,   ON_STACK | FOR_RUN, "FILE", "of a stack: its threads and accelerators, for Perfetto", set_path, AT(outputs)},
     {"links",      0,   ON_NETWORK | FOR_RUN, "FILE", "the utilization of each link, and its queue, as CSV", set_path, AT(links)},
     {"out",        0,   ON_ANY | FOR_BUILD | FOR_REPORT | FOR_EXPORT | FOR_TRAIN, "PATH", "where the files go", set_path, AT(out)},
     {"dump",       0,   FOR_BUILD, "PASS",  "also write the netlist after this pass, or after `all`", set_text, AT(dump)},
@@ -435,6 +456,8 @@ const char *flag_value(Arena *arena, const Setting *setting)
         Binding binding = as_binding(arena, setting->value, NOWHERE);
         return format(arena, "%s=%s", binding.name, path_in(arena, setting->folder, binding.value));
     }
+    if (apply == add_command_word)
+        return command_word(arena, setting);
     bool is_path = apply == set_source || apply == set_include || apply == set_path;
     return is_path ? path_in(arena, setting->folder, setting->value) : setting->value;
 }

@@ -36,7 +36,7 @@ typedef struct {
 } Count;
 
 /* A network is of the second kind or the third, as its backend or its keys say. */
-typedef enum { KIND_RTL, KIND_NETWORK, KIND_FLOWS, KINDS } DesignKind;
+typedef enum { KIND_RTL, KIND_NETWORK, KIND_FLOWS, KIND_STACK, KINDS } DesignKind;
 /* As records have them, and in the plural. */
 extern const char *const KIND_NAMES[KINDS], *const KIND_PLURALS[KINDS];
 
@@ -48,6 +48,8 @@ typedef struct {
     bool has_workload;
     Bindings keys;            /* of a design that is not RTL, and of its workload */
     const char *foreign_file; /* another simulator's, which those override */
+    Strings command;          /* of a stack: its program and arguments */
+    Layer command_layer;
     Sources sources;
     const char *package_folder;
 
@@ -100,6 +102,7 @@ enum {
     /* The designs that it applies to. With none of these, it is for RTL alone. */
     ON_RTL = 1 << 13,
     ON_NETWORK = ON_RTL << KIND_NETWORK | ON_RTL << KIND_FLOWS,
+    ON_STACK = ON_RTL << KIND_STACK,
     ON_ANY = (ON_RTL << KINDS) - ON_RTL,
 };
 

@@ -1,0 +1,6 @@
+top: protobuf
+sources:
+  - protobuf.v
+  - ../common/stack_task.v
+  - ../common/stack_burst.v
+clock: clk

@@ -1,0 +1,6 @@
+top: tensor
+sources:
+  - tensor.v
+  - ../common/stack_task.v
+  - ../common/stack_burst.v
+clock: clk
