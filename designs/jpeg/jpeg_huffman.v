@@ -24,17 +24,20 @@ module jpeg_huffman (
     reg [511:0] lines[0:95];
     reg [31:0] coefficients[0:127];
     reg [63:0] present[0:1];
-    reg [5:0] natural[0:63];  // by place in the zigzag
-    integer diagonal, n, count;
-    initial begin
-        count = 0;
-        for (diagonal = 0; diagonal < 15; diagonal = diagonal + 1)
-            for (n = 0; n < 8; n = n + 1)
-                if (diagonal - n >= 0 && diagonal - n < 8) begin
-                    natural[count] = diagonal % 2 == 1 ? 7 * n + diagonal : 8 * diagonal - 7 * n;
-                    count = count + 1;
+
+    // For each place in the zigzag, that in the block.
+    function [383:0] zigzag(input integer side);
+        integer diagonal, n, place;
+        begin
+            zigzag = 0;
+            for (diagonal = 2 * side - 2; diagonal >= 0; diagonal = diagonal - 1)
+                for (n = side - 1; n >= 0; n = n - 1) begin
+                    place = diagonal % 2 == 1 ? (side - 1) * n + diagonal : side * diagonal - (side - 1) * n;
+                    if (diagonal - n >= 0 && diagonal - n < side) zigzag = {zigzag[377:0], place[5:0]};
                 end
-    end
+        end
+    endfunction
+    localparam [383:0] ZIGZAG = zigzag(8);
 
     reg [31:0] position, mcu;
     reg [15:0] since_restart, value;
@@ -51,6 +54,7 @@ module jpeg_huffman (
     wire [7:0] code_count = lines[codes][8*length+:8];
     wire [7:0] symbol = is_lost ? 8'd0 : lines[codes+7'd1+{5'b0, symbol_index[7:6]}][8*symbol_index[5:0]+:8];
     wire [6:0] place = k + {3'b0, run};
+    wire [5:0] natural = ZIGZAG[6*place[5:0]+:6];
     wire [7:0] quantiser = lines[tables+7'd10][8*place[5:0]+:8];
     wire [7:0] next_byte = consumed < chunks ? lines[{2'b10, position[10:6]}][8*position[5:0]+:8] : 8'd0;
     wire [16:0] longer = {excess[15:0], current[7]};
@@ -100,8 +104,8 @@ module jpeg_huffman (
                 end
                 default: begin
                     if (place < 64) begin
-                        coefficients[{decoded[0], natural[place[5:0]]}] <= level * {24'b0, quantiser};
-                        present[decoded[0]] <= present[decoded[0]] | 64'd1 << natural[place[5:0]];
+                        coefficients[{decoded[0], natural}] <= level * {24'b0, quantiser};
+                        present[decoded[0]] <= present[decoded[0]] | 64'd1 << natural;
                     end
                     if (k == 0) previous[component] <= level;
                     {k, excess, length, symbol_index} <= {place + 7'd1, 29'b0};

@@ -9,6 +9,8 @@
 
 /* Of all packets, over all queues. */
 static const double TOLERATED_STRAYS = 0.01;
+/* An exact case weighs next to nothing in training, but still widens the range. */
+static const double LEAST_DOUBT = 0.05;
 /* Rates count packets in the time of this many bytes, so that the links' speed does not matter. */
 static const double RATE_BYTES = 1000;
 
@@ -69,6 +71,23 @@ static double tandem_wait(const QueueModel *m, uint32_t port, Inflows inflows, P
     return m->queues[port].finite_share * (fmax(0, merging) + follows * longer);
 }
 
+/* From 0 to 1: how far a queue is from those for which the estimate is exact, whose packets are
+ * equal and come from queues that feed no other, or from so many that each hardly matters. Only
+ * that share of a wait is left to the tree. */
+static double doubt_of(const QueueModel *m, Inflows inflows, Pool all)
+{
+    double rate = 0, elsewhere = 0;
+    for (const Inflow *in = inflows.at; in < inflows.at + inflows.count; in++) {
+        rate += in->rate;
+        elsewhere += in->from == NO_INDEX
+                         ? 0
+                         : in->rate * in->rate *
+                               (1 - in->stream->offered.rate / m->queues[in->from].offered);
+    }
+    return fmin(1, 2 * elsewhere / (rate * rate) +
+                       sqrt(fmax(0, all.squares * rate / (all.load * all.load) - 1)));
+}
+
 /* The dissertation's table 5.2, in its order. */
 static Features features_of(const QueueModel *m, uint32_t port, const Inflow *in)
 {
@@ -98,7 +117,10 @@ const char *correct_waits(Arena *arena, QueueModel *m, const Forest *forest)
     const char *example = NULL;
     for (uint32_t port = 0; port < m->network->ports.count; port++) {
         list_inflows(arena, m, port, &inflows);
+        if (!inflows.count)
+            continue;
         Pool all = pool_of(m, port, inflows);
+        double doubt = doubt_of(m, inflows, all);
         for (uint32_t i = 0; m->queues[port].finite_share > 0 && i < inflows.count; i++) {
             const Inflow *in = &inflows.at[i];
             uint32_t index = forest ? tree_of(m, port, in) : NO_INDEX;
@@ -106,7 +128,7 @@ const char *correct_waits(Arena *arena, QueueModel *m, const Forest *forest)
             packets += in->rate;
             if (index != NO_INDEX && wait > NEGLIGIBLE * in->service) {
                 Features features = features_of(m, port, in);
-                wait *= predict(&forest->trees[index], &features);
+                wait *= 1 + doubt * (predict(&forest->trees[index], &features) - 1);
                 bool is_stray = !was_trained_for(&forest->trees[index], &features);
                 strays += is_stray * in->rate;
                 if (is_stray && in->rate * wait > 2 * worst)
@@ -138,12 +160,15 @@ void add_examples(Arena *arena, const QueueModel *m, StreamWaits truth, Examples
             uint32_t index = tree_of(m, t->to, in);
             if (in->from != t->from || in->is_reply != t->is_reply || index == NO_INDEX)
                 continue;
-            double wait = tandem_wait(m, t->to, inflows, pool_of(m, t->to, inflows), in),
-                   scale = in->service + m->queues[t->to].wait;
+            Pool all = pool_of(m, t->to, inflows);
+            double wait = tandem_wait(m, t->to, inflows, all, in),
+                   doubt = doubt_of(m, inflows, all), scale = in->service + m->queues[t->to].wait;
             if (wait > NEGLIGIBLE * in->service)
                 PUSH(arena, by_tree[index],
-                     (Example){features_of(m, t->to, in), t->wait / wait,
-                               t->packets / packets * wait / scale});
+                     (Example){features_of(m, t->to, in),
+                               1 + (t->wait / wait - 1) / fmax(doubt, LEAST_DOUBT),
+                               t->packets / packets * wait / scale *
+                                   pow(fmax(doubt, LEAST_DOUBT), 2)});
         }
     }
 }

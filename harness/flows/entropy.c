@@ -132,10 +132,10 @@ static void fill_idle_streams(const QueueModel *m)
 {
     for (uint32_t in = 0; in < m->network->ports.count; in++) {
         const uint32_t *first = &m->network->first_port.at[m->network->ports.at[in].router];
-        Stream *streams = streams_between(m, in, (Fan){first[0], 1});
-        for (uint32_t i = 0; i < (first[1] - first[0]) * m->classes; i++)
-            if (streams[i].offered.rate == 0)
-                streams[i].wait = m->queues[first[0] + i / m->classes].wait;
+        for (uint32_t out = first[0]; out < first[1]; out++)
+            for (Stream *s = streams_between(m, in, (Fan){out, 1}), *end = s + m->classes; s < end;
+                 s++)
+                s->wait = s->offered.rate > 0 ? s->wait : m->queues[out].wait;
     }
 }
 

@@ -7,7 +7,7 @@
 
 /* A leaf holds this share of the weight at least, and a split gains this share of the squared
  * targets. Less would learn the noise of single runs. */
-static const double LIGHTEST_LEAF = 0.004, LEAST_GAIN = 2e-6;
+static const double LIGHTEST_LEAF = 0.02, LEAST_GAIN = 2e-6;
 
 typedef struct {
     Arena *arena;
@@ -41,7 +41,7 @@ static int by_feature(const void *left, const void *right, void *feature)
 static void grow_node(Grower *g, Example *examples, uint32_t count, uint32_t depth)
 {
     Mass all = mass_of(examples, count);
-    TreeNode best = {FEATURES, 0, all.sum / all.weight};
+    TreeNode best = {FEATURES, 0, fmax(0, all.sum / all.weight)};
     double best_gain = g->least_gain;
     uint32_t below = 0;
     for (uint32_t f = 0; depth < DEEPEST && f < FEATURES; f++) {

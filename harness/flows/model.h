@@ -34,7 +34,7 @@ typedef struct {
     const Network *network;
     uint32_t classes; /* data and, under TCP, acknowledgements */
     Stream *streams;
-    size_t *first_stream; /* by the port that they come in by */
+    size_t *first_stream; /* by router: its streams lie by output, then input, then class */
     QueueState *queues;
 } QueueModel;
 
@@ -42,9 +42,10 @@ typedef struct {
  * go "from" its own end. The wide fan comes after the ports, as if it were one more. */
 static inline Stream *streams_between(const QueueModel *m, uint32_t in, Fan out)
 {
-    const uint32_t *first = &m->network->first_port.at[m->network->ports.at[in].router];
-    return &m->streams[m->first_stream[in] +
-                       (size_t)((out.count > 1 ? first[1] : out.first) - first[0]) * m->classes];
+    uint32_t router = m->network->ports.at[in].router;
+    const uint32_t *first = &m->network->first_port.at[router];
+    size_t ports = first[1] - first[0], output = out.count > 1 ? ports : out.first - first[0];
+    return &m->streams[m->first_stream[router] + (output * ports + in - first[0]) * m->classes];
 }
 
 /* A stream that feeds a queue, as that queue sees it. */

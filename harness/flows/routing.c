@@ -160,7 +160,8 @@ static void settle_fans(const QueueModel *m, bool has_waits)
         Fan fan = wide_fan(m->network, m->network->ports.at[in].router);
         for (uint32_t i = 0; fan.count > 1 && i < fan.count * m->classes; i++) {
             Stream *wide = streams_between(m, in, fan) + i % m->classes,
-                   *own = streams_between(m, in, (Fan){fan.first, 1}) + i;
+                   *own = streams_between(m, in, (Fan){fan.first + i / m->classes, 1}) +
+                          i % m->classes;
             if (has_waits)
                 wide->wait += own->wait / fan.count;
             else
@@ -176,12 +177,12 @@ bool offer_flows(Arena *arena, const Demand *demand, QueueModel *m, Error *error
                       network,
                       network->spec->is_tcp ? 2 : 1,
                       NULL,
-                      NEW(arena, size_t, network->ports.count),
+                      NEW(arena, size_t, network->routers),
                       NEW(arena, QueueState, network->ports.count)};
     size_t count = 0;
-    for (uint32_t port = 0; port < network->ports.count; port++) {
-        const uint32_t *first = &network->first_port.at[network->ports.at[port].router];
-        m->first_stream[port] = count, count += (size_t)(first[1] - first[0] + 1) * m->classes;
+    for (uint32_t router = 0; router < network->routers; router++) {
+        size_t ports = network->first_port.at[router + 1] - network->first_port.at[router];
+        m->first_stream[router] = count, count += ports * (ports + 1) * m->classes;
     }
     if (count > MOST_STREAMS)
         return bad_key(network->spec, "topology", error,

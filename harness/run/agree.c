@@ -179,8 +179,8 @@ bool compare_with(Arena *arena, const Baseline *baseline, const Build *build, Co
     if (ok && build->semantics.name &&
         (!build->semantics.is_repeatable ||
          !equal(build->semantics.name, baseline->build->semantics.name))) {
-        if (result->differing && build->semantics.has_common_digest &&
-            baseline->build->semantics.has_common_digest)
+        if (result->measurement.digest != baseline->measurement.digest &&
+            build->semantics.has_common_digest && baseline->build->semantics.has_common_digest)
             result->note = "their digests differ";
         else
             compare_models(arena, build->findings, baseline->build->findings, result);
