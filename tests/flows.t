@@ -48,7 +48,7 @@ by_ends = {(int(r["source"]), int(r["destination"])): r for r in rows}
 close([by_ends[0, n]["latency_us"] for n in (1, 2, 15)], (14, 28, 42), "idle paths of 2, 4 and 6 links")
 close([by_ends[0, 15]["round_trip_us"]], [42 + 6 * 3.432], "an acknowledgement has 54 bytes")
 close([h.metrics("fattree", "correction=no")["mean_latency_us"]], [295], "the plain model", 1e-3)
-rows = table("traffic=incast load=0.75 correction=tandem queue_packets=9999", "--outputs")
+rows = table("traffic=incast ecmp=off load=0.75 correction=tandem queue_packets=9999", "--outputs")
 mean = sum(float(r["latency_us"]) for r in rows) / 15
 close([mean], [40 * 82 / 15 + 60], "equal packets that merge wait as at the last queue alone")
 for keys, want in {"ecmp=packet": {20}, "ecmp=off": {0, 80}}.items():

@@ -5,8 +5,10 @@
 
 #include "cyclebench_stack.h"
 
+#include <dlfcn.h>
 #include <errno.h>
 #include <sched.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/prctl.h>
 
@@ -56,6 +58,13 @@ void pass_signal_on(int signal, siginfo_t *info, void *context)
         return;
     }
     is_outside = false;
+    Dl_info code = {0};
+    const char *place = (const char *)((ucontext_t *)context)->uc_mcontext.gregs[REG_RIP];
+    if (signal == SIGSEGV && info->si_code > 0 && !is_child && me && dladdr(place, &code))
+        snprintf(shared->fault, sizeof shared->fault,
+                 "the program crashed: Segmentation fault in thread %u, which used the address %p "
+                 "at %s+%#tx",
+                 me->number, info->si_addr, code.dli_fname, place - (const char *)code.dli_fbase);
     syscall(SYS_rt_sigaction, signal, &(Action){0}, NULL, MASK_BYTES);
     raise(signal);
 }
@@ -99,19 +108,19 @@ bool trap_calls(void)
                  (uintptr_t)return_from_signal_end - first, &is_outside) == 0;
 }
 
-/* Goes on where the program's clone() would have, once it has the turn. */
+/* Goes on where the program's clone() would have, once it has the turn. The context is not on the
+ * stack, where a signal would overwrite it once setcontext() has left this frame. */
 static int begin_thread(void *thread)
 {
-    ucontext_t context;
-    me = thread;
-    getcontext(&context);
-    memcpy(context.uc_mcontext.gregs, me->start.uc_mcontext.gregs, sizeof(gregset_t));
-    context.uc_sigmask = me->start.uc_sigmask;
-    context.uc_mcontext.fpregs->mxcsr = me->start.__fpregs_mem.mxcsr;
+    ucontext_t *context = &(me = thread)->start, wanted = *context;
+    getcontext(context);
+    memcpy(context->uc_mcontext.gregs, wanted.uc_mcontext.gregs, sizeof(gregset_t));
+    context->uc_sigmask = wanted.uc_sigmask,
+    context->__fpregs_mem.mxcsr = wanted.__fpregs_mem.mxcsr;
     trap_calls();
     await_turn();
     leave();
-    return setcontext(&context);
+    return setcontext(context);
 }
 
 static long clone_thread(const long *a, const ucontext_t *context)

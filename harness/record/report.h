@@ -40,6 +40,8 @@ MakeView view_partitions, view_timeline;
 MakeView view_latency, view_links;
 /* accuracy.c */
 MakeView view_errors, view_distributions;
+/* programs.c */
+MakeView view_programs;
 /* buyer.c */
 MakeView view_value, view_nightly;
 

@@ -44,6 +44,10 @@ static const char *const METRIC_PATHS[M_BALANCE] = {
     "metrics.imbalance_before_percent",
     "metrics.imbalance_after_percent",
     "metrics.imbalance_measured_percent",
+    "metrics.virtual_seconds",
+    "metrics.tasks_per_second",
+    "metrics.p50_task_us",
+    "metrics.p99_task_us",
 };
 
 /* A map reads `a=1 b=2`, and a list's items follow each other likewise. */

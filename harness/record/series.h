@@ -69,6 +69,10 @@ typedef enum {
     M_IMBALANCE_BEFORE,
     M_IMBALANCE_AFTER,
     M_IMBALANCE_MEASURED,
+    M_VIRTUAL,
+    M_TASK_RATE,
+    M_TASK_MEDIAN,
+    M_TASK_TAIL,
     M_BALANCE, /* the busy time of the least busy thread, over the busiest one's */
     METRICS
 } Metric;

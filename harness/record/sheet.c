@@ -126,10 +126,18 @@ const char *sheet_markdown(Arena *arena, Sheet sheet)
     return buffer_text(&out);
 }
 
+/* A negative number is no formula. */
+static const char *csv_cell(Arena *arena, const char *text)
+{
+    return *text == '-' && text[1] && !text[1 + strspn(text + 1, "0123456789.")]
+               ? text
+               : csv_field(arena, text);
+}
+
 const char *sheet_csv(Arena *arena, Sheet sheet)
 {
     Buffer out = {.arena = arena};
-    append_rows(&out, sheet, 0, SIZE_MAX, csv_field, (const char *const[]){"", ",", "\n"});
+    append_rows(&out, sheet, 0, SIZE_MAX, csv_cell, (const char *const[]){"", ",", "\n"});
     return buffer_text(&out);
 }
 

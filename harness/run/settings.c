@@ -494,7 +494,7 @@ bool apply_settings(Arena *arena, Settings *settings, SettingList list, Error *e
 {
     for (uint32_t i = 0; i < list.count; i++) {
         const Setting *setting = &list.at[i];
-        if (!*setting->value)
+        if (!*setting->value && setting->option->apply != add_command_word)
             return bad_input(error, setting->where, "%s%s needs a value",
                              setting->where.file ? "" : "--", setting->option->name);
         if (!setting->option->apply(arena, settings, setting, error))

@@ -155,8 +155,9 @@ static void report_board(Findings *found, Board *m, const Launch *launch)
               format(found->arena, "%.9f s of virtual time, simulated in %.3f s", seconds,
                      launch->seconds),
               "host",
-              format(found->arena, "%" PRIu64 " threads kept %.2f of %u cores busy",
-                     shared->threads, seconds > 0 ? busy / seconds : 0, m->stack->cores));
+              format(found->arena, "%" PRIu64 " thread%s kept %.2f of %u cores busy",
+                     shared->threads, shared->threads == 1 ? "" : "s",
+                     seconds > 0 ? busy / seconds : 0, m->stack->cores));
     if (found->events)
         write_timeline(m->arena, found->events, m);
     if (m->tasks.count && seconds > 0)

@@ -227,6 +227,10 @@ static bool add_case(Expander *e, const Yaml *const *chosen)
             append(&name, "%s%s%s%s", i ? " " : "", is_bare ? "" : axis->key, is_bare ? "" : "=",
                    chosen[i]->text);
     }
+    for (uint32_t i = 0, seen = 0; i < e->options.count; i++)
+        if (equal(e->options.at[i].option->name, "command"))
+            append(&name, " %s",
+                   seen++ ? e->options.at[i].value : path_name(e->options.at[i].value));
     const char *all = join(arena, c.words, "\n");
     c.name = name.bytes, c.work = c.work ? c.work : all;
     if (!map_get(&e->seen, all, &(uint32_t){0})) {

@@ -19,7 +19,7 @@
 #include <sys/prctl.h>
 #include <sys/wait.h>
 
-enum { CANNOT_START = 127, WATCH_MILLISECONDS = 20 };
+enum { CANNOT_START = 127, WATCH_MILLISECONDS = 20, SHARED_BYTES = BUFFERS_OFFSET + BUFFERS_BYTES };
 /* A program that uses less of a core than this is waiting. */
 static const double LEAST_USE = 0.02;
 
@@ -184,10 +184,14 @@ bool run_natively(Arena *arena, const Stack *stack, Launch *launch, Error *error
 bool open_board(Arena *arena, const Stack *stack, Board *m, int32_t *file, Error *error)
 {
     *m = (Board){.arena = arena, .stack = stack, .path = open_path(arena, stack), .error = error};
-    if ((*file = memfd_create("cyclebench", MFD_CLOEXEC)) < 0)
+    /* Only the pages that are used take memory. */
+    void *memory =
+        (*file = memfd_create("cyclebench", MFD_CLOEXEC)) < 0 || ftruncate(*file, SHARED_BYTES) != 0
+            ? MAP_FAILED
+            : mmap(NULL, SHARED_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, *file, 0);
+    if (memory == MAP_FAILED)
         return unavailable(error, "cannot share memory with the program: %s", strerror(errno));
-    if (!(m->shared = map_memory(*file, (size_t)BUFFERS_OFFSET + BUFFERS_BYTES, error)))
-        return false;
+    m->shared = memory;
     m->memory = (uint8_t *)m->shared + BUFFERS_OFFSET,
     m->shared->device_count = stack->accelerators.count;
     for (uint32_t i = 0; i < stack->accelerators.count; i++)
@@ -214,7 +218,7 @@ bool open_board(Arena *arena, const Stack *stack, Board *m, int32_t *file, Error
 
 void close_board(Board *m, int32_t file)
 {
-    unmap_memory(m->shared, (size_t)BUFFERS_OFFSET + BUFFERS_BYTES);
+    unmap_memory(m->shared, SHARED_BYTES);
     if (file >= 0)
         close(file);
 }
