@@ -253,7 +253,7 @@ void synchronise(void)
 bool block(Reason reason, uintptr_t key, double deadline)
 {
     me->reason = reason, me->key = key, me->deadline = deadline, me->has_timed_out = false;
-    if (reason == FOR_FUTEX && !(me->spins && shared->rules.spins))
+    if (reason == FOR_FUTEX && (queued || !me->spins || !shared->rules.spins))
         charge(shared->rules.switch_cost / me->warps[me->depth].factor);
     vacate(BLOCKED);
     run_next(choose_next());
