@@ -92,7 +92,15 @@ for share, status in ((1.02, 0), (1.08, 1)):
         f"a model that is {share - 1:.0%} off ends `check` with {status}",
         h.describe(result),
     )
-h.refuses("what BookSim lacks", 3, "does not have", "run", "chiplet-torus", "--backend=booksim", env=peer(1))
+h.refuses(
+    "what BookSim lacks",
+    3,
+    "does not have",
+    "run",
+    "chiplet-torus",
+    "--backend=booksim",
+    env=peer(1),
+)
 if os.environ.get("CYCLEBENCH_BOOKSIM") or shutil.which("booksim"):
     h.agrees("the real BookSim", cfg, "--backend=booksim")
 else:
@@ -112,7 +120,11 @@ matrix:
 """,
 )
 result = h.cyclebench("bench", suite, "--label=a", "--label=b", env=peer(1.25))
-h.ok(result.returncode == 0 and "mean_latency_cycles -20.0%" in result.stdout, "bench", h.describe(result))
+h.ok(
+    result.returncode == 0 and "mean_latency_cycles -20.0%" in result.stdout,
+    "bench",
+    h.describe(result),
+)
 result = h.cyclebench("compare", "a", "b", "--threshold=10000")
 h.ok(result.returncode == 0 and " 0 not compared" in result.stdout, "compare", h.describe(result))
 h.succeed("report", "--out=report", "--label=a")
@@ -129,6 +141,8 @@ h.equal(
 )
 h.ok(any(row["note"] == "saturated" for row in tables["latency"]), "a sweep's ends at saturation")
 h.equal(len(tables["links"]), 15, "the busiest links of each network")
-h.ok((h.TMP / "report/links.svg").read_text().count("<polygon") > 48 + 64 + 64, "and a tile for each")
+h.ok(
+    (h.TMP / "report/links.svg").read_text().count("<polygon") > 48 + 64 + 64, "and a tile for each"
+)
 h.ok(h.fits(json.loads(h.succeed("run", "mesh", "--json=-")), "record.schema.json"), "the schema")
 h.done()

@@ -36,7 +36,9 @@ os.environ.setdefault("OCL_ICD_VENDORS", str(TMP / "no-vendors"))
 os.environ.setdefault("POCL_CACHE_DIR", os.environ["CYCLEBENCH_CACHE"] + "/pocl")
 
 RTL_DESIGNS = sorted(
-    path.parent.name for path in ROOT.glob("designs/*/design.yaml") if "\nsources:" in path.read_text()
+    path.parent.name
+    for path in ROOT.glob("designs/*/design.yaml")
+    if "\nsources:" in path.read_text()
 )
 
 _results = []

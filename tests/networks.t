@@ -17,7 +17,9 @@ def table(*args):
 
 def alone(design, keys, source, destination, flits=5):
     """The latency and the routers of one packet in an empty network."""
-    trace = h.write("one.csv", f"cycle,source,destination,flits\n7,{source},{destination},{flits}\n")
+    trace = h.write(
+        "one.csv", f"cycle,source,destination,flits\n7,{source},{destination},{flits}\n"
+    )
     (row,) = table(design, *h.setting(keys), "--workload", trace, "--outputs=-", "--backend=cpu")
     return int(row["delivered"]) - int(row["created"]), int(row["hops"])
 

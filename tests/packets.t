@@ -87,7 +87,11 @@ def faults(seed):
 
 
 found = [fault for fault in h.in_parallel(faults, range(FIRST, FIRST + COUNT)) if fault]
-h.ok(not found, f"{COUNT} random networks deliver each packet once, in the same cycle", "\n".join(found))
+h.ok(
+    not found,
+    f"{COUNT} random networks deliver each packet once, in the same cycle",
+    "\n".join(found),
+)
 
 BUSY = "k=12 link=3 injection_rate=0.25"
 runs = [h.record("mesh", *h.setting(BUSY), "--cycles=1000", "--threads", n) for n in (1, 2, 7)]
@@ -113,9 +117,18 @@ h.ok(
 TSAN = pathlib.Path(h.PROGRAM).parent / "tests/cyclebench-tsan"
 if TSAN.exists():
     for schedule in ("exact", "relaxed"):
-        words = ["run", h.ROOT / "designs/torus/design.yaml", "--cycles=300", "--threads=3", "--schedule", schedule]
+        words = [
+            "run",
+            h.ROOT / "designs/torus/design.yaml",
+            "--cycles=300",
+            "--threads=3",
+            "--schedule",
+            schedule,
+        ]
         result = subprocess.run(["setarch", "-R", TSAN, *words], capture_output=True, check=False)
-        h.ok(result.returncode == 0, f"no race under the {schedule} schedule", result.stderr.decode())
+        h.ok(
+            result.returncode == 0, f"no race under the {schedule} schedule", result.stderr.decode()
+        )
 else:
     h.skip("ThreadSanitizer", "this build does not have it")
 h.done()

@@ -51,7 +51,12 @@ def netrace(packets, promised=None):
     return data
 
 
-CHAIN = [(0, 10, 1, 0, 63, [11, 12]), (2, 11, 2, 63, 0, [12]), (3, 12, 1, 0, 0, []), (4, 13, 1, 5, 6, [])]
+CHAIN = [
+    (0, 10, 1, 0, 63, [11, 12]),
+    (2, 11, 2, 63, 0, [12]),
+    (3, 12, 1, 0, 0, []),
+    (4, 13, 1, 5, 6, []),
+]
 DATA = netrace(CHAIN)
 packed = h.write("c.tra.bz2", bz2.compress(DATA[:100]) + bz2.compress(DATA[100:]))
 h.equal(
@@ -81,7 +86,11 @@ for name, count in {"shrtex": 12, "example": 175, "multiregion": 22_968, "lngrex
         h.skip(name, "../shared is absent")
         continue
     for keys in ("dependencies=yes", "dependencies=no"):
-        h.equal(fields(replay(path, keys), "packet"), [(n,) for n in range(count)], f"{name}, {keys}")
+        h.equal(
+            fields(replay(path, keys), "packet"), [(n,) for n in range(count)], f"{name}, {keys}"
+        )
     if count < 1000:
-        h.agrees(f"{name} on two threads", "mesh", "--workload", path, "--backend=cpu", "--threads=2")
+        h.agrees(
+            f"{name} on two threads", "mesh", "--workload", path, "--backend=cpu", "--threads=2"
+        )
 h.done()
