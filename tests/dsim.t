@@ -13,7 +13,7 @@ if platform.machine() != "x86_64":
 h.write(
     "adder/model.c",
     """#include <cyclebench_model.h>
-static uint32_t get(void *state, cyclebench_bus *bus, uint32_t offset) { return *(uint32_t *)state; }
+static uint32_t get(void *state, cyclebench_bus *bus, uint32_t at) { return *(uint32_t *)state; }
 static void set(void *state, cyclebench_bus *bus, uint32_t offset, uint32_t value) {
     *(uint32_t *)state = value;
     if (offset) return;
@@ -35,8 +35,9 @@ transitions:
   store: {{take: {{got: 1}}, dma: out, signal: 1}}
 """
 PLAIN = "take: {jobs: 1}, give: {done: 1}"
-# A cycle is a nanosecond. The read takes 100 + 5 + 30 + 100, and the write, which the cache takes, 205.
-KEYS = "accelerators=adder libraries=gomp time=declared clock_mhz=1000 link.latency_ns=100 cache.latency_ns=5 memory.latency_ns=30"
+# A cycle is a nanosecond. The read takes 100 + 5 + 30 + 100, and the write 100 + 5 + 100.
+KEYS = "accelerators=adder libraries=gomp time=declared clock_mhz=1000"
+KEYS += " link.latency_ns=100 cache.latency_ns=5 memory.latency_ns=30"
 REST = 100 + 235 + 205 + 100
 
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Flows in a data centre: MQL against closed forms and against ns-3, its training, and its refusals."""
+"""Flows in a data centre: MQL against closed forms and ns-3, its training, and its refusals."""
 
 import csv
 import io

@@ -5,6 +5,7 @@ import re
 
 import harness as h
 
+BACKENDS = "cpu|opencl|cuda|fpga|hybrid|verilator|icarus|booksim|mql|ns3|dsim"
 MAY_USE = {
     "base": {"base"},
     "rtl": {"rtl", "base"},
@@ -24,6 +25,6 @@ for layer, allowed in MAY_USE.items():
     texts = [path.read_text() for path in (h.ROOT / "harness" / layer).glob("*.[ch]")]
     used = {name for text in texts for name in re.findall(r'#include "(\w+)/', text)}
     h.ok(used and used <= allowed, f"{layer} includes only {sorted(allowed)}", str(used))
-    named = re.findall(r'"(cpu|opencl|cuda|fpga|hybrid|verilator|icarus|booksim|mql|ns3|dsim)"', "".join(texts))
+    named = re.findall(f'"({BACKENDS})"', "".join(texts))
     h.equal(named, [], f"{layer} names no backend")
 h.done()

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Programs in virtual time: closed forms with declared costs, the kernel's interface, and every way to fail."""
+"""Programs in virtual time: closed forms, the kernel's interface, and every way to fail."""
 
 import json
 import platform

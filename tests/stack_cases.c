@@ -1,6 +1,5 @@
 /* The programs of stack.t and dsim.t, each chosen by its name. Costs are declared in milliseconds.
  */
-#define _GNU_SOURCE
 #include <cyclebench_stack.h>
 
 #include <errno.h>

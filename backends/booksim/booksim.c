@@ -167,7 +167,7 @@ static const char *config_text(Arena *arena, const Scenario *s, uint64_t period)
         {"num_vcs", spec->vcs},
         {"vc_buf_size", spec->buffer},
         {"routing_delay", spec->routing_delay},
-        {"vc_alloc_delay", spec->vc_delay + (speculative && parse_real(speculative->value))},
+        {"vc_alloc_delay", spec->vc_delay + (speculative && parse_real(speculative->value) != 0)},
         {"st_final_delay", spec->switch_delay},
         {"credit_delay", spec->credit_delay},
         {"input_speedup", spec->input_speedup},

@@ -115,7 +115,7 @@ static Times times_of(const Demand *d)
             slowest = fmax(slowest, byte_time(network, p)),
             longest = fmax(longest, link_delay(network, p));
     double start = ceil(1000 + 20.0 * d->count * TCP_HEADERS * slowest + 100 * longest),
-           span = spec->seconds ? 1e6 * spec->seconds : spec->packets / d->rate,
+           span = spec->seconds != 0 ? 1e6 * spec->seconds : spec->packets / d->rate,
            warmup =
                fmax(WARMUP_SHARE * span, WARMUP_PACKETS * d->usual.bytes * slowest + 20 * longest);
     return d->trace.count
@@ -149,7 +149,7 @@ static void write_case(FILE *file, const Demand *d, Times times)
     uint32_t headers = least_bytes(spec) - 1;
     double largest = 0;
     for (uint32_t i = 0; i < d->sizes.count; i++)
-        largest = fmax(largest, d->sizes.at[i].high ? d->sizes.at[i].high : LARGEST_PACKET);
+        largest = fmax(largest, d->sizes.at[i].high != 0 ? d->sizes.at[i].high : LARGEST_PACKET);
     for (uint32_t i = 0; i < d->flows.count; i++)
         largest = fmax(largest, d->flows.at[i].bytes);
     for (uint32_t i = 0; i < d->trace.count; i++)
@@ -209,8 +209,8 @@ static bool read_results(Arena *arena, const char *text, const Demand *d, Times 
                               stream[3] / stream[2]});
         }
         survey->queues[port] = (QueueFigures){
-            row[0], fmin(1, row[1]), packets ? waited / packets : 0,
-            waited / (times.to - times.from) + fmin(1, row[1]), row[2] ? row[3] / row[2] : 0};
+            row[0], fmin(1, row[1]), packets != 0 ? waited / packets : 0,
+            waited / (times.to - times.from) + fmin(1, row[1]), row[2] != 0 ? row[3] / row[2] : 0};
     }
     read_numbers(&text, row, 1);
     if (*row > 0)

@@ -131,7 +131,7 @@ void open_letters(Shard *shard);
 uint64_t next_work(const Shard *shard, uint64_t tick);
 /* For the others: what becomes of transfers that have sent their tails, or have run dry. The tails
  * that reach a node do so in the cycle `arrival` or, if that is 0, as on plain links. */
-void finish_transfers(Shard *shard, const uint32_t *channels, size_t count, uint64_t tick,
+void finish_transfers(Shard *shard, const uint32_t *inputs, size_t count, uint64_t tick,
                       uint64_t arrival);
 void park_transfer(const Fabric *fabric, uint32_t channel);
 uint32_t credits_used(const Gauge *gauge, uint32_t port);

@@ -206,9 +206,9 @@ static bool probe(Arena *arena, Devices *devices, Error *error)
 
 static uint32_t useful_threads(const Scenario *s, uint32_t most)
 {
-    double rate = s->spec.sweep   ? 0.2
-                  : s->takes_rate ? fmin(1, s->spec.rate)
-                                  : 0,
+    double rate = s->spec.sweep != 0 ? 0.2
+                  : s->takes_rate    ? fmin(1, s->spec.rate)
+                                     : 0,
            flits =
                rate * s->network.nodes * (s->mean_hops + 1) * shortest_flight(&s->network, most);
     return (uint32_t)fmax(1, fmin(most, flits / FLITS_BY_MEETING));

@@ -66,13 +66,13 @@ typedef struct {
 static void put(Fifo *fifo, Flit *flit)
 {
     *(fifo->count++ ? &fifo->last->next : &fifo->first) = flit;
-    fifo->last = flit;
+    fifo->last = flit, flit->next = NULL;
 }
 
 static Flit *take(Fifo *fifo)
 {
     Flit *flit = fifo->first;
-    fifo->first = --fifo->count ? flit->next : NULL;
+    fifo->first = flit->next, fifo->count--;
     return flit;
 }
 
@@ -116,9 +116,9 @@ static void return_credit(Plain *m, uint32_t output, uint64_t cycle)
 
 static void arrive(Plain *m, Channel *c)
 {
-    for (; c->coming.count && c->coming.first->tick == m->tick; m->moving--)
+    for (; c->coming.first && c->coming.first->tick == m->tick; m->moving--)
         put(&c->buffer, take(&c->coming));
-    for (; c->returning.count && c->returning.first->tick == m->tick; m->moving--)
+    for (; c->returning.first && c->returning.first->tick == m->tick; m->moving--)
         drop(m, take(&c->returning)), c->credits++;
     if (c->stage == IDLE && c->buffer.count)
         c->stage = ASKING, c->rank = c->since = m->tick + m->spec->routing_delay;
@@ -280,7 +280,7 @@ static bool take_turn(Plain *m, uint32_t channel)
     uint32_t moved = MIN(wanted, MIN(*in, *out));
     *in -= m->spec->matching == MATCH_INPUT_FIRST ? MIN(wanted, *in) : moved;
     *out -= m->spec->matching == MATCH_OUTPUT_FIRST ? MIN(wanted, *out) : moved;
-    for (uint32_t i = 0; i < moved; i++)
+    for (uint32_t i = 0; i < moved && c->buffer.first; i++)
         send(m, channel);
     return moved;
 }

@@ -23,26 +23,26 @@ static void cycle(Twin *twin, bool advance)
     s->stepper->cycle(s->lanes, s->inputs, &advance, s->outputs);
 }
 
-static bool open_device(const Build *build, Board *m)
+static bool open_device(const Build *build, Board *board)
 {
-    const Kind *kind = (const Kind *)build->context + m->devices.count / m->stack->copies;
+    const Kind *kind = (const Kind *)build->context + board->devices.count / board->stack->copies;
     const Case *c = &kind->c;
-    Stepped *s = NEW(m->arena, Stepped, 1);
-    Job *job = arena_alloc(m->arena, 1, job_size(&c->job));
+    Stepped *s = NEW(board->arena, Stepped, 1);
+    Job *job = arena_alloc(board->arena, 1, job_size(&c->job));
     start_job(c, &c->job, job);
     *s = (Stepped){{.cycle = cycle},
                    CPU.stepper,
                    NULL,
                    lane_open(job),
-                   NEW(m->arena, Word, c->job.inputs),
-                   NEW(m->arena, Word, c->job.outputs + c->design.hidden_words)};
+                   NEW(board->arena, Word, c->job.inputs),
+                   NEW(board->arena, Word, c->job.outputs + c->design.hidden_words)};
     lane_start(&s->lane, 0);
-    if (!(s->lanes = s->stepper->open(m->arena, &kind->build, &s->lane, 1, m->error)))
+    if (!(s->lanes = s->stepper->open(board->arena, &kind->build, &s->lane, 1, board->error)))
         return lane_close(&s->lane), false;
     for (Pin pin = 0; pin < PINS; pin++)
         s->twin.pins[pin] =
             (pin < FIRST_OUTPUT ? s->inputs : s->outputs) + pin_word(&c->design, pin);
-    add_twin(m, &s->twin);
+    add_twin(board, &s->twin);
     return true;
 }
 

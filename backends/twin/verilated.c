@@ -29,12 +29,12 @@ static void cycle(Twin *twin, bool advance)
     v->kind->cycle(v->simulation, twin->pins, advance);
 }
 
-static bool open_device(const Build *build, Board *m)
+static bool open_device(const Build *build, Board *board)
 {
-    Verilated *v = NEW(m->arena, Verilated, 1);
-    v->kind = (const Kind *)build->context + m->devices.count / m->stack->copies;
+    Verilated *v = NEW(board->arena, Verilated, 1);
+    v->kind = (const Kind *)build->context + board->devices.count / board->stack->copies;
     v->simulation = v->kind->open(v->twin.pins), v->twin.cycle = cycle;
-    add_twin(m, &v->twin);
+    add_twin(board, &v->twin);
     return true;
 }
 

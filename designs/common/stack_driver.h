@@ -26,9 +26,15 @@ typedef struct {
     uint32_t wrong;
 } Unit;
 
+/* It lasts to the end. Software has only one unit. */
 static inline void *unit_memory(const Unit *unit, size_t bytes)
 {
-    void *memory = unit->device < 0 ? calloc(1, bytes) : cyclebench_buffer(bytes);
+    static _Alignas(LINE) char own[1 << 25];
+    static size_t used;
+    bytes = (bytes + LINE - 1) / LINE * LINE;
+    void *memory = unit->device >= 0               ? cyclebench_buffer(bytes)
+                   : (used += bytes) <= sizeof own ? own + used - bytes
+                                                   : NULL;
     if (!memory)
         fputs("out of memory\n", stderr), exit(1);
     return memory;

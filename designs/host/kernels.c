@@ -3,7 +3,6 @@
  *     kernels compute | memory | locks | barriers | openmp [THREADS [ROUNDS]]
  *
  * There is a thread for each core by default, and two on one core. */
-#define _GNU_SOURCE
 #include <pthread.h>
 #include <stdint.h>
 #include <stdio.h>

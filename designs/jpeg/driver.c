@@ -56,7 +56,7 @@ static const char *read_segment(Headers *h, uint32_t marker, const uint8_t *at, 
 static const char *fill_tables(const Decoder *d, const Headers *h, const uint8_t *scan,
                                size_t length)
 {
-    if (!h->frame || length != 4U + 2 * h->frame[5] || scan[0] != h->frame[5])
+    if (length != 4U + 2 * h->frame[5] || scan[0] != h->frame[5])
         return "it is not one baseline scan of one or three components";
     for (size_t c = 0; c < scan[0]; c++) {
         const uint8_t *component = h->frame + 6 + 3 * c,
@@ -118,6 +118,8 @@ const char *decode(const Decoder *d, const uint8_t *file, size_t bytes, Picture 
         if (big_endian(at + 2) < 2 || big_endian(at + 2) > end - at - 2)
             break;
         next = at + 2 + big_endian(at + 2);
+        if (at[1] == SCAN && !h.frame)
+            return "it is not baseline";
         const char *fault = at[1] == SCAN ? fill_tables(d, &h, at + 4, (size_t)(next - at - 4))
                                           : read_segment(&h, at[1], at + 4, next);
         if (fault || at[1] == SCAN)

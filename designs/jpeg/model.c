@@ -129,7 +129,7 @@ static void invert_block(const uint32_t *block, int32_t *samples)
 static void colour_mcu(int32_t (*samples)[64], uint32_t wide, uint32_t tall, uint32_t *pixels)
 {
     uint32_t lumas = 1U << (wide + tall);
-    int32_t luma[256], blue[256], red[256];
+    int32_t luma[256] = {0}, blue[256] = {0}, red[256] = {0};
     for (uint32_t y = 0, at = 0; y < 8U << tall; y++) {
         for (uint32_t half = 0; half <= wide; half++, at += 8) {
             const int32_t *own = samples[(y / 8 << wide) + half] + y % 8 * 8,

@@ -83,7 +83,7 @@ static Field field_of(Serialiser *s, const ProtobufCFieldDescriptor *d, const vo
                                 ((const ProtobufCBinaryData *)member)->len);
     else
         memcpy(&field.value, member, TYPES[d->type].size);
-    field.value = TYPES[d->type].is_signed          ? (uint64_t)(int32_t)field.value
+    field.value = TYPES[d->type].is_signed          ? (field.value ^ 0x80000000U) - 0x80000000U
                   : d->type == PROTOBUF_C_TYPE_BOOL ? field.value != 0
                                                     : field.value;
     return field;

@@ -190,7 +190,7 @@ bool open_demand(Arena *arena, const Network *network, Demand *d, Error *error)
                        "has no flow between two nodes");
     index_flows(arena, d);
     find_load(arena, d);
-    if (spec->load || !has_rates)
-        scale(d, (spec->load ? spec->load : USUAL_LOAD) / d->load);
+    if (spec->load != 0 || !has_rates)
+        scale(d, (spec->load != 0 ? spec->load : USUAL_LOAD) / d->load);
     return true;
 }

@@ -199,7 +199,7 @@ static void translate_router(Translator *t)
     if (number(t, "buf_size") > 0)
         derive_number(t, "vc_buf_size", "buf_size",
                       floor(number(t, "buf_size") / number(t, "num_vcs")));
-    if (number(t, "speculative")) {
+    if (number(t, "speculative") != 0) {
         derive_number(t, "vc_alloc_delay", "speculative", fmax(0, number(t, "vc_alloc_delay") - 1));
         approximate(t, "speculative", "speculation is taken never to fail");
     }
@@ -211,22 +211,22 @@ static void translate_router(Translator *t)
                  "new work until it is done, so its latency is higher",
                  stages.at[i]);
     derive(t, "flow_control", "wait_for_tail_credit",
-           number(t, "wait_for_tail_credit") ? "atomic" : "wormhole");
+           number(t, "wait_for_tail_credit") != 0 ? "atomic" : "wormhole");
 
     /* iSLIP pays no heed to priorities. */
     const char *allocator = their(t, "sw_allocator")->value;
     bool is_separable = after(allocator, "separable_"),
          is_aged = is_separable && is(t, "priority", "age");
     derive(t, "allocation", "priority",
-           number(t, "hold_switch_for_packet") ? "hold"
-           : is_aged                           ? "oldest"
-                                               : "round_robin");
+           number(t, "hold_switch_for_packet") != 0 ? "hold"
+           : is_aged                                ? "oldest"
+                                                    : "round_robin");
     if (is_separable && !is_aged && !is(t, "priority", "none") && !is(t, "priority", "class"))
         approximate(t, "priority", "packets take turns");
     bool is_once = equal(allocator, "islip") && number(t, "alloc_iters") < 2;
     derive(t, "matching", "sw_allocator",
            after(allocator, "separable_input_first") ? "input_first"
-           : is_aged || ((is_separable || is_once) && number(t, "hold_switch_for_packet"))
+           : is_aged || ((is_separable || is_once) && number(t, "hold_switch_for_packet") != 0)
                ? "output_first"
            : is_separable || is_once ? "islip"
                                      : "maximal");
@@ -243,7 +243,7 @@ static bool translate_run(Translator *t, Spec *spec)
     double period = number(t, "sample_period"), seed = number(t, "seed"),
            warmup = number(t, "warmup_periods") > 0 ? number(t, "warmup_periods") : 3,
            periods = number(t, "max_samples") - warmup;
-    if (number(t, "stopping_thres") && number(t, "acc_stopping_thres"))
+    if (number(t, "stopping_thres") != 0 && number(t, "acc_stopping_thres") != 0)
         periods = fmin(periods, 3);
     if (periods < 1)
         return refuse(t, "max_samples", "leaves nothing to measure after the warm-up");
@@ -254,7 +254,7 @@ static bool translate_run(Translator *t, Spec *spec)
     spec->cycles = (uint64_t)(period * periods);
     spec->seed = fabs(seed) <= UINT32_MAX ? (uint64_t)fabs(seed) : 0;
     derive_number(t, "warmup_cycles", "warmup_periods", warmup * period);
-    if (!number(t, "injection_rate_uses_flits"))
+    if (number(t, "injection_rate_uses_flits") == 0)
         derive_number(t, "injection_rate", "injection_rate",
                       number(t, "injection_rate") * number(t, "packet_size"));
     if (number(t, "latency_thres") < 0)

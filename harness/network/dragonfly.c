@@ -171,8 +171,8 @@ static void join_switches(Network *network, Wire local)
 {
     const Dragonfly *d = network->shape;
     Wire global = network->spec->global_link.bandwidth ? network->spec->global_link : local;
-    for (uint32_t from = 0; from < d->groups * d->switches; from++) {
-        uint32_t group = from / d->switches, member = from % d->switches;
+    for (uint32_t from = 0, count = d->switches; count && from < d->groups * count; from++) {
+        uint32_t group = from / count, member = from % count;
         for (uint32_t other = 0; other < d->switches; other++)
             if (other != member)
                 join_slots(network, from, local_slot(d, member, other), from - member + other,

@@ -145,7 +145,7 @@ static bool meet_need(Pattern *p, Need need, Error *error)
     const Spec *spec = p->network->spec;
     uint32_t side = (uint32_t)sqrt(p->nodes), fitting = need == SQUARE ? side * side
                                                         : need == POWER_OF_TWO
-                                                            ? 1U << (bit_length(p->nodes) - 1)
+                                                            ? 1U << bit_length(p->nodes / 2)
                                                             : p->nodes;
     if (fitting != p->nodes && spec->dialect != DIALECT_INI)
         return bad_key(spec, "traffic", error,

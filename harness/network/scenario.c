@@ -80,9 +80,9 @@ bool open_scenario(Arena *arena, Scenario *s, Error *error)
     if (fmax(spec->rate, spec->sweep) > highest_rate(s))
         return bad_key(spec, spec->rate > spec->sweep ? "injection_rate" : "sweep", error,
                        "flits a cycle is more than one packet a cycle");
-    if (spec->sweep && !s->takes_rate)
+    if (spec->sweep != 0 && !s->takes_rate)
         return bad_key(spec, "sweep", error, "cannot change the load of a trace that has times");
-    if (spec->sweep && spec->sweep < 1.0 / MOST_LOADS)
+    if (spec->sweep != 0 && spec->sweep < 1.0 / MOST_LOADS)
         return bad_key(spec, "sweep", error, "must be 0.001 or more");
 
     /* Duato's condition needs a blocked packet to be first in its buffer, or all in it. */

@@ -36,7 +36,7 @@ static bool next_row(Trace *trace, TraceItem *item, Error *error)
         return false;
     double last_node = trace->network->nodes - 1,
            values[FIELDS] = {floor(trace->flits / trace->flits_per_cycle), 0, 0, spec->packet_size},
-           limits[FIELDS] = {(double)(LAST_CYCLE / 2), last_node, last_node, LONGEST_PACKET,
+           limits[FIELDS] = {(double)(LAST_CYCLE >> 1), last_node, last_node, LONGEST_PACKET,
                              (double)LONGEST_PACKET * spec->flit_bytes};
     for (uint32_t i = 0; i < table->columns.count; i++) {
         if (table->columns.at[i] >= COUNT_OF(COLUMNS))

@@ -107,7 +107,8 @@ void set_timer(double period)
 
 /* These do not call the kernel, so they have to be replaced. Threads meet at each, so that time
  * never runs backwards between them. */
-EXPORTED int clock_gettime(clockid_t clock, struct timespec *into)
+EXPORTED int hook_clock_gettime(clockid_t clock, struct timespec *into) __asm__("clock_gettime");
+int hook_clock_gettime(clockid_t clock, struct timespec *into)
 {
     if (!is_outside)
         return call_clock(clock, into);
@@ -118,28 +119,31 @@ EXPORTED int clock_gettime(clockid_t clock, struct timespec *into)
     return result;
 }
 
-EXPORTED int gettimeofday(struct timeval *restrict into, void *restrict zone)
+EXPORTED int hook_gettimeofday(struct timeval *restrict into,
+                               void *restrict zone) __asm__("gettimeofday");
+int hook_gettimeofday(struct timeval *restrict into, void *restrict zone)
 {
     struct timespec now;
-    struct timeval *volatile wanted = into; /* It may be NULL, whatever its prototype says. */
-    clock_gettime(CLOCK_REALTIME, &now);
-    if (wanted)
-        *wanted = (struct timeval){now.tv_sec, now.tv_nsec / 1000};
+    hook_clock_gettime(CLOCK_REALTIME, &now);
+    if (into)
+        *into = (struct timeval){now.tv_sec, now.tv_nsec / 1000};
     if (zone)
         *(struct timezone *)zone = (struct timezone){0};
     return 0;
 }
 
-EXPORTED time_t time(time_t *into)
+EXPORTED time_t hook_time(time_t *into) __asm__("time");
+time_t hook_time(time_t *into)
 {
     struct timespec now;
-    clock_gettime(CLOCK_REALTIME, &now);
+    hook_clock_gettime(CLOCK_REALTIME, &now);
     if (into)
         *into = now.tv_sec;
     return now.tv_sec;
 }
 
-EXPORTED int timespec_get(struct timespec *into, int base)
+EXPORTED int hook_timespec_get(struct timespec *into, int base) __asm__("timespec_get");
+int hook_timespec_get(struct timespec *into, int base)
 {
-    return base == TIME_UTC && clock_gettime(CLOCK_REALTIME, into) == 0 ? base : 0;
+    return base == TIME_UTC && hook_clock_gettime(CLOCK_REALTIME, into) == 0 ? base : 0;
 }

@@ -142,7 +142,7 @@ static void handle_fault(int signal, siginfo_t *info, void *context)
     if (move.length) {
         uint32_t value =
             access_word(place, move.is_load, move.reg ? (uint32_t)*move.reg : move.constant);
-        if (move.is_load)
+        if (move.is_load && move.reg)
             *move.reg = value;
         registers[REG_RIP] += move.length;
         leave();
@@ -237,9 +237,11 @@ static void spend(double nanoseconds)
         return;
     if (!(nanoseconds >= 0 && nanoseconds <= 1e15))
         fail("cyclebench_spend() takes 0 to 1e15 nanoseconds, not %g", nanoseconds);
-    for (double left = nanoseconds / me->warps[me->depth].factor, part; left > 0; left -= part) {
-        charge(part =
-                   shared->threads > shared->rules.cores ? fmin(left, shared->rules.epoch) : left);
+    double left = nanoseconds / me->warps[me->depth].factor;
+    while (left > 0) {
+        double part =
+            shared->threads > shared->rules.cores ? fmin(left, shared->rules.epoch) : left;
+        charge(part), left -= part;
         synchronise();
     }
     leave();

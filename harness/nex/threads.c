@@ -27,7 +27,7 @@ static double horizon;        /* The running thread is the earliest until then. 
 static double least_share;    /* of those that can run */
 static int32_t *leaving_word; /* of a thread that has ended, but which the kernel may still have */
 
-#define EACH_THREAD(t) for (Thread *t = threads; t < end; t++)
+#define EACH_THREAD(t) for (Thread * (t) = threads; (t) < end; (t)++)
 
 _Noreturn void fail(const char *fmt, ...)
 {

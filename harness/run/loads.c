@@ -55,20 +55,20 @@ bool open_network_case(Arena *arena, Case *c, Error *error)
     s->spec.has_cycles = settings->cycles.layer;
     s->spec.cycles = settings->cycles.layer ? settings->cycles.value : s->spec.cycles;
     s->spec.seed = settings->seed.layer ? settings->seed.value : s->spec.seed;
-    if (s->spec.sweep && settings->outputs)
+    if (s->spec.sweep != 0 && settings->outputs)
         return bad_key(
             &s->spec, "sweep", error,
             "has many loads, and --outputs is for one; set `injection_rate` and sweep=0");
     if (!open_scenario(arena, s, error))
         return false;
-    c->job.cycles = s->spec.sweep || s->spec.trace ? 0 : s->spec.warmup + s->spec.cycles;
+    c->job.cycles = s->spec.sweep != 0 || s->spec.trace ? 0 : s->spec.warmup + s->spec.cycles;
     describe_network(arena, c, &s->network);
     return true;
 }
 
 double first_rate(const Spec *spec)
 {
-    return spec->sweep ? spec->sweep : spec->rate;
+    return spec->sweep != 0 ? spec->sweep : spec->rate;
 }
 
 static void write_links(Arena *arena, FILE *file, const Network *network, const double *utilization)
@@ -101,7 +101,7 @@ void report_links(Findings *found, const Network *network, const double *utiliza
         json_put_count(arena, link, "to", network->ports.at[port->peer].router);
         json_put_real(arena, link, "utilization_percent", round(100 * percent) / 100);
     }
-    if (!count)
+    if (count == 0)
         return;
     add_figure(found, "mean_link_utilization_percent", sum / count);
     add_figure(found, "max_link_utilization_percent", most);
@@ -166,6 +166,8 @@ static void report_curve(Findings *found, Results results, bool is_sweep)
     Arena *arena = found->arena;
     Json *curve = json_put(arena, found->details, "loads", JSON_LIST, NULL);
     double stable = 0, peak = 0;
+    if (!results.count)
+        return;
     qsort(results.at, results.count, sizeof(Result), by_load);
     for (const Result *r = results.at; r < results.at + results.count; r++) {
         Json *point = json_put(arena, curve, NULL, JSON_MAP, NULL);
@@ -216,20 +218,20 @@ bool run_loads(const Build *build, Job *job, uint32_t threads, Simulate *simulat
         load.course.rate = fmin(load.course.rate, highest_rate(s));
         bool ok = simulate(&arena, &load, &result, error);
         if (ok && !results.count)
-            report_load(found, &s->network, &result);
+            report_load(found, &s->network, &result), set_yardsticks(found, s, &result);
         arena_free(&arena);
         if (!ok)
             return false;
         PUSH(found->arena, results, result);
         outcome->digest = mix64(outcome->digest) + result.digest, outcome->cycles += result.cycles;
         *(result.is_saturated ? &saturated : &stable) = load.course.rate;
-        halvings += !s->spec.sweep ? HALVINGS + 1 : isfinite(saturated);
+        halvings += s->spec.sweep == 0 ? HALVINGS + 1 : isfinite(saturated);
 
         load.course.rate =
             isfinite(saturated) ? (stable + saturated) / 2 : s->spec.sweep * (results.count + 1);
     }
-    set_yardsticks(found, s, results.at);
-    report_curve(found, results, s->spec.sweep);
+
+    report_curve(found, results, s->spec.sweep != 0);
     job->finished = 1;
     return true;
 }

@@ -55,7 +55,7 @@ static void name_track(Arena *arena, FILE *file, uint32_t group, uint32_t track,
 }
 
 /* In the Trace Event format. Tracks are numbered apart across both groups, as Perfetto needs. */
-static void write_timeline(Arena *arena, FILE *file, const Board *m)
+static void write_timeline(Arena *arena, FILE *file, const Board *board)
 {
     enum {
         HOST = 1,
@@ -64,7 +64,7 @@ static void write_timeline(Arena *arena, FILE *file, const Board *m)
         FIRST_THREAD = FIRST_DEVICE + MOST_DEVICES,
         MOST_NAMED = 10000
     };
-    const Shared *shared = m->shared;
+    const Shared *shared = board->shared;
     fprintf(
         file,
         "{\"displayTimeUnit\":\"ns\",\"traceEvents\":[\n{\"ph\":\"M\",\"pid\":%d,\"name\":"
@@ -73,9 +73,9 @@ static void write_timeline(Arena *arena, FILE *file, const Board *m)
         HOST, ACCELERATORS);
     for (uint32_t t = 0; t < MIN(shared->threads, MOST_NAMED); t++)
         name_track(arena, file, HOST, FIRST_THREAD + t, format(arena, "thread %u", t));
-    for (uint32_t d = 0; d < m->devices.count; d++)
+    for (uint32_t d = 0; d < board->devices.count; d++)
         name_track(arena, file, ACCELERATORS, FIRST_DEVICE + d,
-                   format(arena, "%s %u", device_name(m->devices.at[d]), d));
+                   format(arena, "%s %u", device_name(board->devices.at[d]), d));
     for (const CoreSpan *s = shared->spans; s < shared->spans + MIN(shared->span_count, MOST_SPANS);
          s++)
         fprintf(
@@ -83,12 +83,12 @@ static void write_timeline(Arena *arena, FILE *file, const Board *m)
             ",\n{\"ph\":\"X\",\"pid\":%d,\"tid\":%u,\"name\":\"core %u\",\"ts\":%.3f,\"dur\":%.3f}",
             HOST, FIRST_THREAD + s->thread, s->core, round(s->from) / 1e3,
             (round(s->to) - round(s->from)) / 1e3);
-    for (const TaskSpan *s = m->tasks.at; s && s < m->tasks.at + m->tasks.count; s++)
+    for (const TaskSpan *s = board->tasks.at; s && s < board->tasks.at + board->tasks.count; s++)
         fprintf(file,
                 ",\n{\"ph\":\"X\",\"pid\":%d,\"tid\":%u,\"name\":\"task\",\"ts\":%.3f,\"dur\":%.3f,"
                 "\"args\":{\"cycles\":%" PRIu64 "}}",
-                ACCELERATORS, FIRST_DEVICE + s->device, (double)s->from / m->stack->megahertz,
-                (double)(s->to - s->from) / m->stack->megahertz, s->to - s->from);
+                ACCELERATORS, FIRST_DEVICE + s->device, (double)s->from / board->stack->megahertz,
+                (double)(s->to - s->from) / board->stack->megahertz, s->to - s->from);
     fputs("\n]}\n", file);
     if (shared->span_count >= MOST_SPANS)
         warn(NOWHERE, "the timeline has only the threads' first %d spans", MOST_SPANS);
@@ -100,46 +100,47 @@ static int by_length(const void *left, const void *right)
     return (a->to - a->from > b->to - b->from) - (a->to - a->from < b->to - b->from);
 }
 
-static double task_microseconds(const Board *m, double fraction)
+static double task_microseconds(const Board *board, double fraction)
 {
-    const TaskSpan *task = &m->tasks.at[(size_t)ceil(fraction * m->tasks.count) - 1];
-    return (double)(task->to - task->from) / m->stack->megahertz;
+    const TaskSpan *task = &board->tasks.at[(size_t)ceil(fraction * board->tasks.count) - 1];
+    return (double)(task->to - task->from) / board->stack->megahertz;
 }
 
-static void report_tasks(Findings *found, Board *m, double seconds)
+static void report_tasks(Findings *found, Board *board, double seconds)
 {
     double cycles = 0;
-    qsort(m->tasks.at, m->tasks.count, sizeof(TaskSpan), by_length);
-    for (uint32_t i = 0; i < m->tasks.count; i++)
-        cycles += (double)(m->tasks.at[i].to - m->tasks.at[i].from);
-    double busy = 100 * cycles / (seconds * 1e6 * m->stack->megahertz * m->devices.count);
+    qsort(board->tasks.at, board->tasks.count, sizeof(TaskSpan), by_length);
+    for (uint32_t i = 0; i < board->tasks.count; i++)
+        cycles += (double)(board->tasks.at[i].to - board->tasks.at[i].from);
+    double busy = 100 * cycles / (seconds * 1e6 * board->stack->megahertz * board->devices.count);
     const Figure figures[] = {
-        {"tasks", m->tasks.count},
-        {"tasks_per_second", m->tasks.count / seconds},
+        {"tasks", board->tasks.count},
+        {"tasks_per_second", board->tasks.count / seconds},
         {"task_cycles", cycles},
-        {"p50_task_us", task_microseconds(m, 0.5)},
-        {"p90_task_us", task_microseconds(m, 0.9)},
-        {"p99_task_us", task_microseconds(m, 0.99)},
-        {"max_task_us", task_microseconds(m, 1)},
+        {"p50_task_us", task_microseconds(board, 0.5)},
+        {"p90_task_us", task_microseconds(board, 0.9)},
+        {"p99_task_us", task_microseconds(board, 0.99)},
+        {"max_task_us", task_microseconds(board, 1)},
         {"accelerator_utilization_percent", busy},
-        {"dma_bytes", (double)m->moved_bytes},
-        {"accelerator_seconds", m->seconds},
-        {"model_seconds", m->model_seconds > 0 ? m->model_seconds : NAN},
+        {"dma_bytes", (double)board->moved_bytes},
+        {"accelerator_seconds", board->seconds},
+        {"model_seconds", board->model_seconds > 0 ? board->model_seconds : NAN},
     };
     for (size_t i = 0; i < COUNT_OF(figures); i++)
         add_figure(found, figures[i].name, figures[i].value);
     ADD_WORDS(found->arena, &found->rows, "tasks",
               format(found->arena, "%u in %.0f cycles; median %.2f us, 99%% within %.2f",
-                     m->tasks.count, cycles, task_microseconds(m, 0.5), task_microseconds(m, 0.99)),
+                     board->tasks.count, cycles, task_microseconds(board, 0.5),
+                     task_microseconds(board, 0.99)),
               "devices",
               format(found->arena, "%.1f%% busy; %" PRIu64 " bytes of DMA; simulated in %.4f s",
-                     busy, m->moved_bytes, m->seconds));
+                     busy, board->moved_bytes, board->seconds));
     PUSH(found->arena, found->yardsticks, (Figure){"task_cycles", CYCLES_TOLERANCE});
 }
 
-static void report_board(Findings *found, Board *m, const Launch *launch)
+static void report_board(Findings *found, Board *board, const Launch *launch)
 {
-    const Shared *shared = m->shared;
+    const Shared *shared = board->shared;
     double seconds = shared->now / 1e9, busy = fmax(0, shared->busy) / 1e9;
     const Figure figures[] = {
         {"virtual_seconds", seconds},
@@ -157,30 +158,30 @@ static void report_board(Findings *found, Board *m, const Launch *launch)
               "host",
               format(found->arena, "%" PRIu64 " thread%s kept %.2f of %u cores busy",
                      shared->threads, shared->threads == 1 ? "" : "s",
-                     seconds > 0 ? busy / seconds : 0, m->stack->cores));
+                     seconds > 0 ? busy / seconds : 0, board->stack->cores));
     if (found->events)
-        write_timeline(m->arena, found->events, m);
-    if (m->tasks.count && seconds > 0)
-        report_tasks(found, m, seconds);
+        write_timeline(board->arena, found->events, board);
+    if (board->tasks.count && seconds > 0)
+        report_tasks(found, board, seconds);
 }
 
 static bool simulate(Arena *arena, const Build *build, const Supplier *supplier, Launch *launch,
                      Outcome *outcome, Error *error)
 {
-    Board m;
+    Board board;
     int32_t file;
-    bool ok = open_board(arena, build->c->stack, &m, &file, error);
-    while (ok && m.devices.count < m.stack->accelerators.count)
-        ok = supplier->open(build, &m);
+    bool ok = open_board(arena, build->c->stack, &board, &file, error);
+    while (ok && board.devices.count < board.stack->accelerators.count)
+        ok = supplier->open(build, &board);
     if (ok)
-        m.shared->rules.wants_spans = build->findings->events;
-    if ((ok = ok && run_in_virtual_time(&m, file, launch))) {
-        report_board(build->findings, &m, launch);
-        outcome->digest = m.digest, outcome->cycles = (uint64_t)fmax(1, m.shared->now);
+        board.shared->rules.wants_spans = build->findings->events;
+    if ((ok = ok && run_in_virtual_time(&board, file, launch))) {
+        report_board(build->findings, &board, launch);
+        outcome->digest = board.digest, outcome->cycles = (uint64_t)fmax(1, board.shared->now);
     }
-    for (uint32_t i = 0; i < m.devices.count; i++)
-        supplier->close(m.devices.at[i]);
-    close_board(&m, file);
+    for (uint32_t i = 0; i < board.devices.count; i++)
+        supplier->close(board.devices.at[i]);
+    close_board(&board, file);
     return ok;
 }
 

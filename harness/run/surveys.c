@@ -102,7 +102,7 @@ static void report_flows(Arena *scratch, Findings *found, const Demand *demand,
         {"max_flow_latency_us", quantiles[100]},
         {"flows", demand->count},
         {"host_load_percent", 100 * demand->load},
-        {"measured_packets", survey->packets ? survey->packets : NAN},
+        {"measured_packets", survey->packets != 0 ? survey->packets : NAN},
     };
     for (size_t i = 0; i < COUNT_OF(figures); i++)
         add_figure(found, figures[i].name, figures[i].value);
@@ -129,7 +129,7 @@ static void report_tiers(Findings *found, const Network *network, const QueueFig
             if (network->ports.at[p].peer != NO_INDEX && queue_type(network, p) == type)
                 count++, sum += queues[p].occupancy, most = fmax(most, queues[p].occupancy),
                                                      busy += queues[p].utilization;
-        if (!count)
+        if (count == 0)
             continue;
         add_figure(found, format(arena, "%s_occupancy_packets", QUEUE_TYPE_NAMES[type]),
                    sum / count);
@@ -193,11 +193,12 @@ static void record_streams(Findings *found, StreamWaits streams)
 /* Every so many flows of all-to-all would else be those to a few nodes. */
 static uint32_t stride_for(const Demand *demand)
 {
-    uint32_t stride = (demand->count - 1) / MOST_KEPT_FLOWS + 1;
-    for (uint32_t divisor = 2; divisor <= stride; divisor++)
-        if (stride % divisor == 0 && (demand->network->nodes - 1) % divisor == 0)
-            stride++, divisor = 1;
-    return stride;
+    static const uint32_t PRIMES[] = {1, 2, 3, 5, 7, 11, 17, 23, 37, 67, 71, 73, 79};
+    size_t i = 0;
+    while (i + 1 < COUNT_OF(PRIMES) && (demand->count / PRIMES[i] > MOST_KEPT_FLOWS ||
+                                        (i && (demand->network->nodes - 1) % PRIMES[i] == 0)))
+        i++;
+    return PRIMES[i];
 }
 
 bool run_survey(const Build *build, Job *job, FillSurvey *fill, Error *error)

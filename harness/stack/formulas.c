@@ -36,16 +36,16 @@ typedef struct {
     Error *error;
 } Parser;
 
-int64_t compute_formula(const Formula *t, int64_t *const *heads, bool *is_wrong)
+int64_t compute_formula(const Formula *formula, int64_t *const *heads, bool *is_wrong)
 {
-    int64_t a = formula_value(t->of[0], heads, is_wrong);
-    if (t->op == '?')
-        return formula_value(t->of[a ? 1 : 2], heads, is_wrong);
-    if (t->op == (a ? '|' : '&'))
+    int64_t a = formula_value(formula->of[0], heads, is_wrong);
+    if (formula->op == '?')
+        return formula_value(formula->of[a ? 1 : 2], heads, is_wrong);
+    if (formula->op == (a ? '|' : '&'))
         return a != 0;
-    int64_t b = formula_value(t->of[1], heads, is_wrong);
+    int64_t b = formula_value(formula->of[1], heads, is_wrong);
     /* clang-format off */
-    switch (t->op) {
+    switch (formula->op) {
     case '+': return (int64_t)((uint64_t)a + (uint64_t)b);
     case '-': return (int64_t)((uint64_t)a - (uint64_t)b);
     case '*': return (int64_t)((uint64_t)a * (uint64_t)b);
@@ -64,7 +64,7 @@ int64_t compute_formula(const Formula *t, int64_t *const *heads, bool *is_wrong)
     /* clang-format on */
     if (!b || (a == INT64_MIN && b == -1))
         return *is_wrong = true, 0;
-    return t->op == '/' ? a / b : a % b;
+    return formula->op == '/' ? a / b : a % b;
 }
 
 uint32_t find_place(const Net *net, const char *name)

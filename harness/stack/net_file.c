@@ -11,8 +11,8 @@ typedef struct {
 } Reader;
 
 #define EACH_ITEM(item, node)                                                                      \
-    for (const Yaml *item = (node)->items.at;                                                      \
-         item && item < (node)->items.at + (node)->items.count; item++)
+    for (const Yaml *(item) = (node)->items.at;                                                    \
+         (item) && (item) < (node)->items.at + (node)->items.count; (item)++)
 
 static const Formula *read_formula(const Reader *r, const Yaml *node, uint64_t *read)
 {

@@ -181,9 +181,10 @@ bool run_natively(Arena *arena, const Stack *stack, Launch *launch, Error *error
     return judge(arena, &child, ok, error);
 }
 
-bool open_board(Arena *arena, const Stack *stack, Board *m, int32_t *file, Error *error)
+bool open_board(Arena *arena, const Stack *stack, Board *board, int32_t *file, Error *error)
 {
-    *m = (Board){.arena = arena, .stack = stack, .path = open_path(arena, stack), .error = error};
+    *board =
+        (Board){.arena = arena, .stack = stack, .path = open_path(arena, stack), .error = error};
     /* Only the pages that are used take memory. */
     void *memory =
         (*file = memfd_create("cyclebench", MFD_CLOEXEC)) < 0 || ftruncate(*file, SHARED_BYTES) != 0
@@ -191,13 +192,13 @@ bool open_board(Arena *arena, const Stack *stack, Board *m, int32_t *file, Error
             : mmap(NULL, SHARED_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, *file, 0);
     if (memory == MAP_FAILED)
         return unavailable(error, "cannot share memory with the program: %s", strerror(errno));
-    m->shared = memory;
-    m->memory = (uint8_t *)m->shared + BUFFERS_OFFSET,
-    m->shared->device_count = stack->accelerators.count;
+    board->shared = memory;
+    board->memory = (uint8_t *)board->shared + BUFFERS_OFFSET,
+    board->shared->device_count = stack->accelerators.count;
     for (uint32_t i = 0; i < stack->accelerators.count; i++)
-        snprintf(m->shared->devices[i].name, NAME_BYTES, "%s", stack->accelerators.at[i].name);
+        snprintf(board->shared->devices[i].name, NAME_BYTES, "%s", stack->accelerators.at[i].name);
     const char *policy = getenv("OMP_WAIT_POLICY");
-    HostRules *rules = &m->shared->rules;
+    HostRules *rules = &board->shared->rules;
     *rules = (HostRules){.cores = stack->cores,
                          .epoch = 1e3 * stack->epoch,
                          .slice = 1e3 * stack->slice,
@@ -216,20 +217,20 @@ bool open_board(Arena *arena, const Stack *stack, Board *m, int32_t *file, Error
     return true;
 }
 
-void close_board(Board *m, int32_t file)
+void close_board(Board *board, int32_t file)
 {
-    unmap_memory(m->shared, SHARED_BYTES);
+    unmap_memory(board->shared, SHARED_BYTES);
     if (file >= 0)
         close(file);
 }
 
-static bool serve(Board *m, Child *child)
+static bool serve(Board *board, Child *child)
 {
-    Mailbox *mail = &m->shared->mail;
+    Mailbox *mail = &board->shared->mail;
     for (double watched = child->start; !child->has_ended;) {
         if (futex_await(&mail->state, MAIL_ASKED,
                         &(struct timespec){0, WATCH_MILLISECONDS * 1000000L})) {
-            if (!answer(m))
+            if (!answer(board))
                 return false;
             child->checked = now_seconds();
             bool is_last = mail->question == ASK_END;
@@ -241,45 +242,46 @@ static bool serve(Board *m, Child *child)
         }
         watched = now_seconds();
         reap(child, WNOHANG);
-        if (!child->has_ended &&
-            (!is_in_time(m->arena, child, m->error) || !gets_on(m->arena, child, m->error)))
+        if (!child->has_ended && (!is_in_time(board->arena, child, board->error) ||
+                                  !gets_on(board->arena, child, board->error)))
             return false;
     }
     return true;
 }
 
-bool run_in_virtual_time(Board *m, int32_t file, Launch *launch)
+bool run_in_virtual_time(Board *board, int32_t file, Launch *launch)
 {
-    Arena *arena = m->arena;
-    Shared *shared = m->shared;
+    Arena *arena = board->arena;
+    Shared *shared = board->shared;
     Numbers open_files = {0};
     Strings variables = {0};
     const char *runtime = data_folder(arena, "nex.so"), *others = getenv("LD_PRELOAD");
     if (!is_file(runtime))
-        return unavailable(m->error, "%s is missing; it is built only for x86-64", runtime);
+        return unavailable(board->error, "%s is missing; it is built only for x86-64", runtime);
     ADD_WORDS(arena, &variables, "GOMP_SPINCOUNT=0",
               format(arena, SHARED_VARIABLE "=%d %d", file, getpid()),
               format(arena, "LD_PRELOAD=%s/nex.so%s%s",
                      plain_folder(arena, path_folder(arena, runtime), &open_files),
                      others ? ":" : "", others ? others : ""));
     cpu_set_t allowed, chosen;
-    Child child = {m->stack, launch, .process = 0};
+    Child child = {board->stack, launch, .process = 0};
     choose_cores(1, &allowed, &chosen);
     sched_setaffinity(0, sizeof chosen, &chosen);
-    m->deadline = now_seconds() + m->stack->timeout;
-    bool ok = start_child(arena, &child, &chosen, variables, file, m->error) && serve(m, &child);
+    board->deadline = now_seconds() + board->stack->timeout;
+    bool ok =
+        start_child(arena, &child, &chosen, variables, file, board->error) && serve(board, &child);
     sched_setaffinity(0, sizeof allowed, &allowed);
     close_all(open_files);
     if (ok && *shared->fault)
-        ok = program_failed(m->error,
+        ok = program_failed(board->error,
                             format(arena, "%.*s", (int)sizeof shared->fault, shared->fault));
     if (ok && !shared->is_attached && !child.status)
-        ok = bad_input(m->error, NOWHERE,
+        ok = bad_input(board->error, NOWHERE,
                        "the program%s did not take the simulator's runtime: it is linked "
                        "statically, is privileged, or has lost LD_PRELOAD",
                        shared->threads ? " that it became" : "");
     if (shared->children)
         warn(NOWHERE,
              "the program started child processes, which run natively; their time is not counted");
-    return judge(arena, &child, ok, m->error);
+    return judge(arena, &child, ok, board->error);
 }
