@@ -118,12 +118,13 @@ const char *decode(const Decoder *d, const uint8_t *file, size_t bytes, Picture 
         if (big_endian(at + 2) < 2 || big_endian(at + 2) > end - at - 2)
             break;
         next = at + 2 + big_endian(at + 2);
-        if (at[1] == SCAN && !h.frame)
-            return "it is not baseline";
-        const char *fault = at[1] == SCAN ? fill_tables(d, &h, at + 4, (size_t)(next - at - 4))
-                                          : read_segment(&h, at[1], at + 4, next);
-        if (fault || at[1] == SCAN)
-            return fault ? fault : run_scan(d, &h, next, (size_t)(end - next), picture);
+        const char *fault = read_segment(&h, at[1], at + 4, next);
+        if (fault)
+            return fault;
+        if (at[1] == SCAN && h.frame)
+            return (fault = fill_tables(d, &h, at + 4, (size_t)(next - at - 4)))
+                       ? fault
+                       : run_scan(d, &h, next, (size_t)(end - next), picture);
     }
-    return "its headers are damaged";
+    return "its headers are damaged, or it is not baseline";
 }
