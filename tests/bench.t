@@ -50,7 +50,7 @@ h.equal(
     "the matrix, without what is excluded",
 )
 h.ok(
-    result.returncode == 0 and "\n1..6\n" in result.stdout and "no mql backend" in result.stdout,
+    result.returncode == 0 and "\n1..6\n" in result.stdout and "not run RTL" in result.stdout,
     "an absent backend is a skip, with its reason",
     h.describe(result),
 )
