@@ -69,7 +69,8 @@ target_link_libraries(cyclebench PRIVATE commands)
 
 add_library(library SHARED harness/api/api.c)
 set_target_properties(library PROPERTIES OUTPUT_NAME cyclebench SOVERSION 0)
-target_include_directories(library PUBLIC harness/include)
+target_include_directories(library PUBLIC
+  "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/harness/include>" $<INSTALL_INTERFACE:include>)
 target_link_libraries(library PRIVATE harness)
 
 add_executable(example-sha256 examples/sha256.c)
@@ -77,7 +78,7 @@ target_link_libraries(example-sha256 PRIVATE library)
 
 # The program and the library look for their data in share/cyclebench, beside themselves.
 file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/cyclebench")
-foreach(data designs workloads plots)
+foreach(data designs workloads plots results)
   file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${data}" "${PROJECT_BINARY_DIR}/share/cyclebench/${data}" SYMBOLIC)
 endforeach()
 
@@ -115,5 +116,10 @@ if(MPI_FOUND AND ZOLTAN_HEADERS AND ZOLTAN_LIBRARY)
   set_target_properties(zoltan PROPERTIES RUNTIME_OUTPUT_DIRECTORY share/cyclebench)
 endif()
 
-enable_testing()
-add_subdirectory(tests)
+include(cmake/install.cmake)
+
+option(BUILD_TESTING "Build what the tests need" ON)
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -25,6 +25,7 @@ for layer, allowed in MAY_USE.items():
     texts = [path.read_text() for path in (h.ROOT / "harness" / layer).glob("*.[ch]")]
     used = {name for text in texts for name in re.findall(r'#include "(\w+)/', text)}
     h.ok(used and used <= allowed, f"{layer} includes only {sorted(allowed)}", str(used))
-    named = re.findall(f'"({BACKENDS})"', "".join(texts))
+    # A stack's `sync` has a value of that name.
+    named = re.findall(f'"({BACKENDS})"', re.sub(r'{"sync",.*', "", "".join(texts)))
     h.equal(named, [], f"{layer} names no backend")
 h.done()

@@ -164,6 +164,7 @@ static void release(Build *build)
 }
 
 const Backend CUDA = {.name = "cuda",
+                      .resource = "gpu:1",
                       .probe = probe,
                       .build = build,
                       .run = run,

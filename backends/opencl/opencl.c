@@ -273,6 +273,7 @@ static void release(Build *build)
 }
 
 const Backend OPENCL = {.name = "opencl",
+                        .resource = "gpu:1",
                         .probe = probe,
                         .build = build,
                         .run = run,

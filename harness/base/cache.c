@@ -134,11 +134,20 @@ const char *cache_folder(Arena *arena, const char *kind, Error *error)
     return NULL;
 }
 
+/* On some shared file systems a lock holds only within one host, so each minds its own. */
+static const char *partial_prefix(Arena *arena, const char *entry)
+{
+    char name[256] = "";
+    Key key = {0};
+    gethostname(name, sizeof name - 1), key_text(&key, name);
+    return format(arena, "%s.partial-%016" PRIx64 "-", entry, key.low);
+}
+
 /* Removes what killed runs left of this entry. */
 static void sweep(Arena *arena, const char *entry)
 {
     const char *folder = path_folder(arena, entry);
-    const char *prefix = format(arena, "%s.partial-", path_name(entry));
+    const char *prefix = path_name(partial_prefix(arena, entry));
     Strings names = list_folder(arena, folder);
     for (uint32_t i = 0; i < names.count; i++)
         if (after(names.at[i], prefix))
@@ -148,7 +157,7 @@ static void sweep(Arena *arena, const char *entry)
 static bool fill_entry(Arena *arena, const char *entry, CacheFill *fill, void *context,
                        Error *error)
 {
-    char *partial = format(arena, "%s.partial-XXXXXX", entry);
+    char *partial = format(arena, "%sXXXXXX", partial_prefix(arena, entry));
     if (!mkdtemp(partial))
         return unavailable(error, "cannot write to the cache at %s: %s; set CYCLEBENCH_CACHE",
                            path_folder(arena, entry), strerror(errno));

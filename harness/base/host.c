@@ -62,8 +62,12 @@ const char *own_file(Arena *arena)
 const char *data_folder(Arena *arena, const char *name)
 {
     const char *program = path_real(arena, own_file(arena));
-    const char *folder =
-        format(arena, "%s/share/cyclebench/%s", path_folder(arena, program ? program : "."), name);
+    /* It is beside a build, and one folder up from an installed program or library. */
+    const char *home = path_folder(arena, program ? program : "."),
+               *beside = path_in(arena, home, "share/cyclebench"),
+               *folder = format(
+                   arena, "%s/%s",
+                   is_folder(beside) ? beside : path_in(arena, home, "../share/cyclebench"), name);
     const char *real = path_real(arena, folder);
     return real ? real : folder;
 }

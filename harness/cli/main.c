@@ -7,7 +7,7 @@
 static const Subcommand *const COMMANDS[] = {
     &RUN_COMMAND,    &CHECK_COMMAND, &BUILD_COMMAND,   &TUNE_COMMAND,   &FIT_COMMAND,
     &TRAIN_COMMAND,  &BENCH_COMMAND, &COMPARE_COMMAND, &REPORT_COMMAND, &EXPORT_COMMAND,
-    &IMPORT_COMMAND, &LIST_COMMAND,  &DEVICES_COMMAND};
+    &IMPORT_COMMAND, &LIST_COMMAND,  &DEVICES_COMMAND, &TASK_COMMAND};
 
 static const char INTRODUCTION[] =
     "cyclebench simulates a hardware design, proves that every cycle agrees between backends,\n"

@@ -9,6 +9,7 @@
 #include "record/ratio.h"
 #include "record/record.h"
 #include "record/sheet.h"
+#include "record/slurm.h"
 #include "run/cores.h"
 #include "run/progress.h"
 
@@ -66,36 +67,37 @@ static void report(Bench *b, Entrant *side, Result result, const char *text)
     b->failures += result == FAILED, b->measured += result == PASSED;
 }
 
-/* The child saw only the cores that it was pinned to. */
-static void stamp(const Bench *b, Arena *arena, const Entrant *side, Json *record)
+static void stamp(const Bench *b, Arena *arena, const Entrant *side, const char *run, Json *record)
 {
     json_put_text(arena, record, "label", side->label);
-    json_member(record, "machine")->items = b->machine->items;
     Json *bench = json_put(arena, record, "bench", JSON_MAP, NULL);
     json_put_text(arena, bench, "suite", b->suite->name);
     json_put_text(arena, bench, "baseline", b->settings->baseline);
-    json_put_text(arena, bench, "run", b->run);
+    json_put_text(arena, bench, "run", run);
     json_put_count(arena, bench, "round", b->round);
+    Json *axes = json_put(arena, bench, "axes", JSON_MAP, NULL);
+    for (uint32_t i = 0; i < side->c->axes.count; i++)
+        json_put_text(arena, axes, side->c->axes.at[i].name, side->c->axes.at[i].value);
+}
+
+static bool keep(Bench *b, Arena *arena, Json *record)
+{
+    return store_add(b->store, arena, record, &(uint64_t){0}, b->error) &&
+           collect_record(&b->collection, arena, record, NOWHERE, b->error);
 }
 
 /* Sets the trial's record, unless it fails. */
 static bool take_trial(Bench *b, Arena *arena, Entrant *side, Trial *trial, bool is_sample)
 {
-    double before = probe_speed();
     run_trial(arena, trial);
-    double later = probe_speed();
     if (!trial->record)
         return true;
-    stamp(b, arena, side, trial->record);
-    Json *metrics = json_member(trial->record, "metrics");
-    json_put_real(arena, metrics, "process_seconds", trial->seconds);
-    json_put_real(arena, metrics, "probe_before_seconds", before);
-    json_put_real(arena, metrics, "probe_after_seconds", later);
-    if (!is_sample)
-        return true;
-    PUSH(b->arena, b->probes, before);
-    return store_add(b->store, arena, trial->record, &(uint64_t){0}, b->error) &&
-           collect_record(&b->collection, arena, trial->record, NOWHERE, b->error);
+    /* The child saw only the cores that it was pinned to. */
+    json_member(trial->record, "machine")->items = b->machine->items;
+    stamp(b, arena, side, b->run, trial->record);
+    if (is_sample)
+        PUSH(b->arena, b->probes, trial->probe);
+    return !is_sample || keep(b, arena, trial->record);
 }
 
 static bool warm_up(Bench *b, Entrant *side)
@@ -333,6 +335,43 @@ static bool list_sides(Bench *b, Strings labels, Key *key)
     return true;
 }
 
+/* Each case is a run of its own, since no two took turns on one machine. */
+static bool measure_on_cluster(Bench *b, Key command)
+{
+    Arena *arena = b->arena;
+    Errand *errands = NEW(arena, Errand, b->sides.count);
+    for (uint32_t i = 0; i < b->sides.count; i++)
+        errands[i] = (Errand){.c = b->sides.at[i].c, .program = b->sides.at[i].program};
+    key_bytes(&command, (const uint64_t[]){b->settings->shards.value, b->settings->samples.value},
+              2 * sizeof(uint64_t));
+    if (!run_errands(arena, b->settings, command, errands, b->sides.count, b->error) ||
+        !store_begin(b->store, b->error))
+        return false;
+    bool was_lost = false;
+    for (uint32_t i = 0; i < b->sides.count; i++) {
+        Entrant *side = &b->sides.at[i];
+        if (!errands[i].records)
+            report(b, side, errands[i].is_absent ? SKIPPED : FAILED, errands[i].trouble),
+                was_lost |= after(errands[i].trouble, "its task was lost") != NULL;
+        for (b->round = 0; errands[i].records && b->round < errands[i].records->items.count;
+             b->round++) {
+            Json *record = errands[i].records->items.at[b->round];
+            stamp(b, arena, side, format(arena, "%s/%u", b->run, i), record);
+            Series *series = series_of(&b->collection, arena, record);
+            if (side->series && series != side->series && !side->has_verdict)
+                report(b, side, FAILED, "two samples differ");
+            side->series = series;
+            if (!keep(b, arena, record))
+                return false;
+        }
+    }
+    if (!store_commit(b->store, b->error))
+        return false;
+    if (!was_lost)
+        clear_errands(arena, b->settings, command);
+    return finish(b);
+}
+
 static bool measure_sides(Bench *b, Strings labels)
 {
     Key command = b->suite->key;
@@ -343,6 +382,8 @@ static bool measure_sides(Bench *b, Strings labels)
         (is_resumed &&
          !store_read(b->store, labels, b->run, collect_record, &b->collection, b->error)))
         return false;
+    if (b->settings->uses_slurm)
+        return measure_on_cluster(b, command);
     uint64_t stored = 0;
     for (uint32_t i = 0; i < b->collection.all.count; i++) {
         const Series *series = b->collection.all.at[i];

@@ -14,16 +14,18 @@ bool bench_suite(Arena *arena, const Suite *suite, Strings labels, Store *store,
 
 /* The parts of bench_suite() share the rest. */
 
-/* trial.c: runs a case once, in a child process that `program` is. */
+/* trial.c: runs a case once, in a child process that `program` is, between two probes of the
+ * machine's speed. */
 typedef struct {
     const char *program;
     Strings words;
     double timeout;
     /* Results. */
     Json *record;
-    double seconds;
+    double seconds, probe;
     const char *trouble; /* if there is no record */
     bool is_absent;      /* the trouble is that this machine cannot run the case */
+    bool was_killed;     /* from outside */
 } Trial;
 void run_trial(Arena *arena, Trial *trial);
 

@@ -11,10 +11,10 @@
 enum { MOST_PAGE_ROWS = 200, MOST_OPEN_ROWS = 16 };
 
 static MakeView *const VIEWS[] = {
-    view_speedups,      view_value,    view_nightly, view_programs,   view_errors,
-    view_distributions, view_latency,  view_links,   view_throughput, view_threads,
-    view_partitions,    view_timeline, view_stimuli, view_break_even, view_breakdown,
-    view_utilization,   view_history,  view_machines};
+    view_claims,    view_speedups,      view_value,    view_nightly,  view_programs,
+    view_errors,    view_distributions, view_latency,  view_links,    view_throughput,
+    view_threads,   view_partitions,    view_timeline, view_stimuli,  view_break_even,
+    view_breakdown, view_utilization,   view_history,  view_machines, view_published};
 
 const char *name_of(Arena *arena, const Subject *subject, const Series *series, uint32_t dropped)
 {

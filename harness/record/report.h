@@ -42,6 +42,8 @@ MakeView view_latency, view_links;
 MakeView view_errors, view_distributions;
 /* programs.c */
 MakeView view_programs;
+/* claims.c */
+MakeView view_claims, view_published;
 /* buyer.c */
 MakeView view_value, view_nightly;
 

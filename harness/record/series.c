@@ -99,6 +99,14 @@ static void keep_findings(Arena *arena, Arena *scratch, const Json *record, Seri
     const Json *findings = json_member(record, "findings"),
                *names = json_find(record, "findings.yardsticks");
     series->findings = findings ? kept(arena, json_write(scratch, findings, JSON_COMPACT)) : "{}";
+    const Json *axes = after(series->suite, "paper-") ? json_find(record, "bench.axes") : NULL;
+    Json *standing = json_put(scratch, NULL, NULL, JSON_MAP, NULL),
+         *own = axes ? json_put(scratch, standing, "axes", JSON_MAP, NULL) : NULL;
+    for (uint32_t i = 0; axes && axes->kind == JSON_MAP && i < axes->items.count; i++)
+        json_put_text(scratch, own, axes->items.at[i]->key, facet_text(scratch, axes->items.at[i]));
+    if (axes)
+        PUSH(scratch, standing->items, json_member(record, "metrics"));
+    series->standing = axes ? kept(arena, json_write(scratch, standing, JSON_COMPACT)) : "{}";
     for (uint32_t i = 0; names && i < names->items.count; i++) {
         const char *name = facet_text(scratch, names->items.at[i]);
         double value = json_number(json_member(record, "metrics"), name);
@@ -129,6 +137,7 @@ Series *series_of(Collection *c, Arena *scratch, const Json *record)
     found.system = kept(c->arena, json_text(record, "machine.system"));
     found.tool = kept(c->arena, json_text(record, "backend.tool"));
     found.version = kept(c->arena, json_text(record, "version"));
+    found.suite = kept(c->arena, json_text(record, "bench.suite"));
     keep_findings(c->arena, scratch, record, &found);
     Series *series = arena_copy(c->arena, &found, 1, sizeof found);
     map_put(c->arena, &c->index, kept(c->arena, key), c->all.count);
@@ -312,6 +321,14 @@ const char *parameters_without(Arena *arena, const Series *series, const char *n
 double facet_number(const Series *series, Facet facet)
 {
     return strtod(series->facets[facet], NULL);
+}
+
+Metric find_metric(const char *name)
+{
+    for (Metric metric = 0; metric < M_BALANCE; metric++)
+        if (equal(strchr(METRIC_PATHS[metric], '.') + 1, name))
+            return metric;
+    return METRICS;
 }
 
 Values metric_values(Arena *arena, const Series *series, Metric metric)

@@ -85,12 +85,13 @@ typedef struct {
 typedef struct {
     const char *facets[FACETS];
     const char *date; /* of its last sample */
-    const char *baseline, *system, *tool, *version;
+    const char *suite, *baseline, *system, *tool, *version;
     LIST(Sample) samples;
     /* Where threads shared the stimulus: seconds by phase and thread, summed over the samples. */
     Values phases[PHASES];
     /* Of its first sample: the JSON, and the figures by which models are compared. */
     const char *findings;
+    const char *standing; /* of a paper's suite: the JSON of its `axes` and `metrics` */
     Figures yardsticks;
 } Series;
 typedef LIST(Series *) SeriesList;
@@ -129,6 +130,8 @@ double facet_number(const Series *series, Facet facet);
 
 /* An empty map if it has none. */
 const Json *findings_of(Arena *arena, const Series *series);
+/* By its name in records, or METRICS. */
+Metric find_metric(const char *name);
 Values metric_values(Arena *arena, const Series *series, Metric metric);
 double median_of(const Series *series, Metric metric);
 /* The median of a metric that is above 0. */

@@ -5,6 +5,9 @@
 #include "base/file.h"
 #include "base/process.h"
 #include "record/record.h"
+#include "run/cores.h"
+
+#include <signal.h>
 
 static bool before_deadline(void *deadline, Error *error)
 {
@@ -34,6 +37,7 @@ static const char *complaint(Arena *arena, const Command *command)
 void run_trial(Arena *arena, Trial *trial)
 {
     Error error;
+    trial->probe = probe_speed();
     double start = now_seconds(), deadline = start + trial->timeout;
     Command command = {.watch = before_deadline,
                        .context = &deadline,
@@ -42,13 +46,21 @@ void run_trial(Arena *arena, Trial *trial)
     add_strings(arena, &command.words, trial->words);
     bool ok = run_command(arena, &command, &error);
     trial->seconds = now_seconds() - start;
+    double later = probe_speed();
+    trial->was_killed = !command.was_stopped &&
+                        (command.status == 128 + SIGKILL || command.status == 128 + SIGTERM);
 
     Buffer text = {.arena = arena};
     ok = ok && read_file(format(arena, "/proc/self/fd/%d", command.result_file), &text, &error);
     close(command.result_file);
     trial->record = ok ? json_parse(arena, buffer_text(&text)) : NULL;
-    if (ok && check_record(trial->record, NOWHERE, &error))
+    if (ok && check_record(trial->record, NOWHERE, &error)) {
+        Json *metrics = json_member(trial->record, "metrics");
+        json_put_real(arena, metrics, "process_seconds", trial->seconds);
+        json_put_real(arena, metrics, "probe_before_seconds", trial->probe);
+        json_put_real(arena, metrics, "probe_after_seconds", later);
         return;
+    }
     trial->record = NULL;
     trial->trouble = command.was_stopped ? format(arena, "timed out after %g s", trial->timeout)
                      : command.status    ? complaint(arena, &command)

@@ -160,7 +160,7 @@ static bool parse_option(Parser *p, Token token)
                 p->error, token.where, "unknown option '%s'%s", text,
                 suggest(p->arena, name, option_names(p->arena, p->arguments->options)));
     }
-    const char *value = take_value(p, attached);
+    const char *value = attached || *option->argument ? take_value(p, attached) : "yes";
     return value && add_setting(p, option, value, token.where);
 }
 

@@ -83,6 +83,7 @@ struct Backend {
     /* Optional; called after build(), whatever its result. */
     void (*release)(Build *build);
     const Stepper *stepper; /* optional */
+    const char *resource;   /* optional: what a cluster calls its device */
     bool is_peer;           /* It is another simulator, which reads the sources itself. */
     bool is_planned;        /* It runs partitions, so weights matter to it. */
     bool has_devices;       /* It takes large jobs, and --device may list several. */

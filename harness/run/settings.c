@@ -265,6 +265,13 @@ static bool add_command_word(Arena *arena, Settings *settings, const Setting *se
     return true;
 }
 
+static bool add_sbatch_word(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    PUSH(arena, settings->sbatch_words, setting->value);
+    return after(setting->value, "--") ||
+           complain(setting, "needs a long option of sbatch, as in --sbatch=--time=30", error);
+}
+
 static bool set_backend(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
     (void)error;
@@ -426,6 +433,14 @@ const Option OPTIONS[] = {
     {"precision",  0,   SUITE, "PERCENT", "a case ends early once its time is known to within this (1)", set_amount, AT(precision)},
     {"pin",        0,   SUITE, "yes|no",  "whether samples are pinned to cores (yes)", set_flag, AT(pins)},
     {"warm",       0,   SUITE, "yes|no",  "whether each case first runs once unrecorded (yes)", set_flag, AT(warms)},
+    {"full",       0,   MEASURE, "",      "the suite's larger form: for a paper's, at that paper's scale", set_flag, AT(is_full)},
+    {"use",        0,   MEASURE, "NAME=DESIGN", "a design of your own in place of the suite's NAME", add_pair, AT(stand_ins)},
+    {"slurm",      0,   FOR_BENCH, "",    "sends the cases out as job arrays", set_flag, AT(uses_slurm)},
+    {"shards",     0,   SUITE, "N",       "on Slurm: ranges of stimuli for each case (1)", set_count, AT(shards)},
+    {"queue",      0,   SUITE, "P",       "Slurm's partition (its default)", set_text, AT(queue)},
+    {"gres",       0,   SUITE, "G",       "for cases that need a device (gpu:1 or fpga:1)", set_text, AT(gres)},
+    {"exclusive",  0,   SUITE, "yes|no",  "whether each task has a node to itself (yes)", set_flag, AT(is_exclusive)},
+    {"sbatch",     0,   SUITE, "WORD",    "one more option for sbatch; repeatable", add_sbatch_word, 0},
     {"prices",     0,   FOR_REPORT, "FILE",     "prices and power, for the buyer's view", set_path, AT(prices)},
     {"format",     0,   FOR_EXPORT, "json|csv", "(csv for a name that ends in .csv, else json)", set_text, AT(format)},
 };
@@ -481,6 +496,7 @@ Settings default_settings(void)
                       .samples.value = 6,
                       .pins = true,
                       .warms = true,
+                      .is_exclusive = true,
                       .has_pipeline = true,
                       .uses_tuning = true,
                       .skips = true,

@@ -76,11 +76,17 @@ typedef struct {
     const char *store, *suite, *baseline, *prices, *format;
     Where baseline_where;
     Strings labels;
-    Bindings filters, programs;
+    Bindings filters, programs, stand_ins;
     double timeout, budget;      /* seconds */
     double precision, threshold; /* percent */
     Count samples;
-    bool pins, warms;
+    bool pins, warms, is_full;
+
+    /* For Slurm. */
+    bool uses_slurm, is_exclusive;
+    const char *queue, *gres;
+    Strings sbatch_words;
+    Count shards;
 } Settings;
 
 /* Who takes an option: commands, the library, and the files of suites. */
@@ -98,9 +104,10 @@ enum {
     FOR_TUNE = 1 << 10,
     FOR_FIT = 1 << 11,
     FOR_TRAIN = 1 << 12,
+    FOR_TASK = 1 << 13,
     FOR_DESIGNS = FOR_RUN | FOR_CHECK | FOR_BUILD | FOR_LIBRARY | FOR_TUNE,
     /* The designs that it applies to. With none of these, it is for RTL alone. */
-    ON_RTL = 1 << 13,
+    ON_RTL = 1 << 14,
     ON_NETWORK = ON_RTL << KIND_NETWORK | ON_RTL << KIND_FLOWS,
     ON_STACK = ON_RTL << KIND_STACK,
     ON_ANY = (ON_RTL << KINDS) - ON_RTL,

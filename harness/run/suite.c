@@ -13,7 +13,10 @@
  * the same. */
 #define AXES                                                                                       \
     "design parameters workload vectors seed stimuli cycles backend device arch schedule "         \
-    "pipeline copies megahertz skip weighted batch threads"
+    "pipeline copies megahertz instances skip weighted tuned batch threads"
+
+/* A case's name has their values without their keys. */
+#define BARE_AXES "design workload backend device arch command"
 
 typedef struct {
     const char *key;
@@ -31,6 +34,7 @@ typedef struct {
     LIST(Axis) axes;
     SettingList options;
     DesignKind kind; /* of the case at hand */
+    Strings designs;
     Map seen;
     uint32_t tried;
     Error *error;
@@ -102,7 +106,8 @@ static bool read_options(Expander *e, const Yaml *map, SettingList *own)
 {
     for (const Yaml *node = map->items.at; node && node < map->items.at + map->items.count;
          node++) {
-        Strings keys = split(e->arena, own ? "design description matrix exclude" : "design", " ");
+        Strings keys =
+            split(e->arena, own ? "design description matrix full exclude" : "design", " ");
         if (is_axis(e, node->key) || find_string(keys, node->key) < keys.count)
             continue;
         const Option *option = find_option(node->key);
@@ -189,7 +194,10 @@ static bool add_option(Expander *e, Setting setting, SuiteCase *c)
     }
     PUSH(e->arena, c->words,
          format(e->arena, "--%s=%s", setting.option->name, flag_value(e->arena, &setting)));
-    return apply_settings(e->arena, &scratch, (SettingList){&setting, 1, 0}, e->error);
+    bool ok = apply_settings(e->arena, &scratch, (SettingList){&setting, 1, 0}, e->error);
+    c->first = scratch.first.layer ? scratch.first.value : c->first;
+    c->stimuli = scratch.stimuli.layer ? scratch.stimuli.value : c->stimuli;
+    return ok;
 }
 
 static bool add_value(Expander *e, const Axis *axis, const Yaml *value, SuiteCase *c)
@@ -214,23 +222,40 @@ static bool add_case(Expander *e, const Yaml *const *chosen)
     Arena *arena = e->arena;
     SuiteCase c = {.backend = BACKENDS[0]->name};
     Buffer name = {.arena = arena};
+    const Binding *own = find_binding(e->suite->settings.stand_ins, chosen[0]->text);
+    Yaml replaced = {0};
+    if (own) {
+        const char *path = path_real(arena, own->value);
+        replaced.text = path ? path : own->value;
+        PUSH(arena, c.axes, (Binding){"own design", own->value, NOWHERE});
+    }
+    add_once(arena, &e->designs, chosen[0]->text);
     for (uint32_t i = 0; i < e->axes.count; i++) {
         const Axis *axis = &e->axes.at[i];
+        if (own && axis->is_parameter)
+            continue;
+        PUSH(arena, c.axes, (Binding){axis->key, chosen[i]->text, NOWHERE});
+        const Yaml *value = own && i == 0 ? &replaced : chosen[i];
         c.work = c.work || !axis->is_platform ? c.work : join(arena, c.words, "\n");
-        if (!add_value(e, axis, chosen[i], &c))
+        if (!add_value(e, axis, value, &c))
             return false;
         for (uint32_t j = 0; i == 0 && j < e->options.count; j++)
             if (!add_option(e, e->options.at[j], &c))
                 return false;
-        bool is_bare = !axis->is_parameter && strstr("design workload backend arch", axis->key);
+        bool is_bare = !axis->is_parameter && strstr(BARE_AXES, axis->key);
         if (is_bare || axis->is_parameter || axis->count > 1)
             append(&name, "%s%s%s%s", i ? " " : "", is_bare ? "" : axis->key, is_bare ? "" : "=",
-                   chosen[i]->text);
+                   value->text);
     }
-    for (uint32_t i = 0, seen = 0; i < e->options.count; i++)
+    Strings command = {0};
+    for (uint32_t i = 0; i < e->options.count; i++)
         if (equal(e->options.at[i].option->name, "command"))
-            append(&name, " %s",
-                   seen++ ? e->options.at[i].value : path_name(e->options.at[i].value));
+            PUSH(arena, command, e->options.at[i].value);
+    if (command.count) {
+        command.at[0] = path_name(command.at[0]);
+        PUSH(arena, c.axes, (Binding){"command", join(arena, command, " "), NOWHERE});
+        append(&name, " %s", c.axes.at[c.axes.count - 1].value);
+    }
     const char *all = join(arena, c.words, "\n");
     c.name = name.bytes, c.work = c.work ? c.work : all;
     if (!map_get(&e->seen, all, &(uint32_t){0})) {
@@ -288,12 +313,37 @@ static bool check_rules(const Expander *e)
     for (uint32_t i = 0; i < e->suite->settings.filters.count; i++)
         ok = ok && is_known(e, e->suite->settings.filters.at[i].name,
                             e->suite->settings.filters.at[i].where);
+    for (uint32_t i = 0; i < e->suite->settings.stand_ins.count; i++) {
+        const char *name = e->suite->settings.stand_ins.at[i].name;
+        ok = ok && (find_string(e->designs, name) < e->designs.count ||
+                    bad_input(e->error, NOWHERE, "--use: no case has the design '%s'%s", name,
+                              suggest(e->arena, name, e->designs)));
+    }
     const char *baseline = e->suite->settings.baseline;
     Error error;
     if (ok && baseline && !find_backend(e->arena, KINDS, baseline, &error) &&
         error.status == STATUS_BAD_INPUT)
         return bad_input(e->error, e->suite->settings.baseline_where, "%s", error_cause(&error));
     return ok;
+}
+
+/* Adds to each name what sets its case apart from those of its design in other entries. */
+static void distinguish_names(Arena *arena, Suite *suite)
+{
+    Map seen = {0}, counts = {0};
+    for (int pass = 0; pass < 2; pass++)
+        for (SuiteCase *c = suite->cases.at; c < suite->cases.at + suite->cases.count; c++)
+            for (const Binding *axis = c->axes.at; axis < c->axes.at + c->axes.count; axis++) {
+                const char *key = format(arena, "%s\n%s", c->axes.at[0].value, axis->name),
+                           *term = format(arena, " %s=%s", axis->name, axis->value),
+                           *pair = format(arena, "%s%s", key, term);
+                uint32_t count = 0;
+                map_get(&counts, key, &count);
+                if (!map_get(&seen, pair, &(uint32_t){0}))
+                    map_put(arena, &seen, pair, 0), map_put(arena, &counts, key, count + 1);
+                if (pass && count > 1 && !strstr(BARE_AXES, axis->name) && !strstr(c->name, term))
+                    c->name = format(arena, "%s%s", c->name, term);
+            }
 }
 
 bool read_suite(Arena *arena, const char *name, SettingList flags, Suite *suite, Error *error)
@@ -312,12 +362,16 @@ bool read_suite(Arena *arena, const char *name, SettingList flags, Suite *suite,
                *description = find_key(&e, &root, "description");
     suite->description = description ? description->text : "";
     SettingList own = {0};
-    if ((matrix && !(matrix = list_of_maps(&e, matrix))) ||
-        (exclude && !(e.exclude = list_of_maps(&e, exclude))) || !read_options(&e, &root, &own) ||
+    if ((exclude && !(e.exclude = list_of_maps(&e, exclude))) || !read_options(&e, &root, &own) ||
         !apply_settings(arena, &suite->settings, own, error) ||
         !apply_settings(arena, &suite->settings, flags, error))
         return false;
 
+    if (suite->settings.is_full && !(matrix = find_key(&e, &root, "full")))
+        return bad_input(error, ((Where){root.where.file, 0}),
+                         "--full: the suite has no larger form");
+    if (matrix && !(matrix = list_of_maps(&e, matrix)))
+        return false;
     nothing.where = root.where;
     for (uint32_t i = 0, shared = e.options.count; i < (matrix ? matrix->items.count : 1); i++) {
         const Yaml *entry = matrix ? &matrix->items.at[i] : &nothing;
@@ -326,6 +380,7 @@ bool read_suite(Arena *arena, const char *name, SettingList flags, Suite *suite,
             !expand(&e, NEW(arena, const Yaml *, e.axes.count), 0, entry->where))
             return false;
     }
+    distinguish_names(arena, suite);
     return check_rules(&e) &&
            (suite->cases.count ||
             bad_input(error, ((Where){root.where.file, 0}), "no case is left after the filters"));

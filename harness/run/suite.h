@@ -12,6 +12,8 @@ typedef struct {
     const char *work; /* equal for cases that must give the same digest */
     Strings words;    /* after `cyclebench run` */
     const char *backend;
+    Bindings axes;           /* its values in the matrix */
+    uint64_t first, stimuli; /* as the suite gives them; else 0 */
 } SuiteCase;
 
 typedef struct {
