@@ -46,7 +46,7 @@ static const char *mode_of(Arena *arena, const Build *build, const Code *code)
     Strings words = {0};
     if (code->batch > 1)
         PUSH(arena, words, format(arena, "batches of %u", code->batch));
-    if (build->device.lanes == 1 && !build->c->settings->skips)
+    if (!build->c->settings->skips)
         PUSH(arena, words, "no skipping");
     if (code->shares.count > 1 && !build->c->settings->is_weighted)
         PUSH(arena, words, "unweighted");

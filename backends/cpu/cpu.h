@@ -111,8 +111,9 @@ bool draft_code(Drafter *drafter, Form form, uint32_t cores, Code *code, Error *
 Terms share_terms(const Code *code, uint32_t share);
 double cycle_price(const Code *code, const Terms *prices);
 
-/* sample.c: of a lowered module that runs `batch` cycles of the case's first stimulus in a step. */
-Profile profile_case(Arena *arena, const Case *c, const Module *module, uint32_t batch);
+/* sample.c: of a lowered module that runs `batch` cycles of the case in a step. */
+Profile profile_case(Arena *arena, const Case *c, const Module *module, uint32_t batch,
+                     uint32_t lanes);
 
 /* compile.c */
 const char *find_compiler(Arena *arena, Error *error);

@@ -43,7 +43,7 @@ void free_drafter(Drafter *d)
 bool skips_work(const Build *build)
 {
     const Settings *settings = build->c->settings;
-    return build->device.lanes == 1 && settings->skips && !settings->is_stepped;
+    return settings->skips && !settings->is_stepped;
 }
 
 /* `work` is optional. */
@@ -54,6 +54,7 @@ static Share plan_share(Drafter *d, const Module *module, Profile profile, const
                  .weights = d->build->weights,
                  .partition_cost = (uint32_t)d->build->c->settings->partition.value,
                  .profile = profile,
+                 .is_masked = profile && d->build->device.lanes > 1,
                  .prices = d->prices};
     Share share = {.text = format(&d->scratch, "%s", plan_kernel(&arena, &plan))};
     if (work)
@@ -80,11 +81,13 @@ static Whole *whole_for(Drafter *d, uint32_t batch, Error *error)
         return NULL;
     Module *module = batched(&pipeline, &d->netlist, d->netlist.top, batch);
 
-    /* Branches are found among plain gates, and the C compiler selects as well for them. */
-    if (!module || (!skips_work(d->build) && !finish(&pipeline, module)))
+    /* For scalars the C compiler selects as well. */
+    uint32_t lanes = d->build->device.lanes;
+    bool skips = skips_work(d->build);
+    if (!module || ((lanes > 1 || !skips) && !finish(&pipeline, module, skips)))
         return NULL;
     whole->module = module;
-    whole->profile = skips_work(d->build) ? profile_case(&d->scratch, c, module, batch) : NULL;
+    whole->profile = skips ? profile_case(&d->scratch, c, module, batch, lanes) : NULL;
     whole->share = plan_share(d, module, whole->profile, &whole->work);
     return whole;
 }

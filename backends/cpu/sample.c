@@ -1,4 +1,4 @@
-/* Feeds a profile with the case's first stimulus. However few cycles the case has, the profile goes
+/* Feeds a profile with the case's first stimuli. However few cycles the case has, the profile goes
  * on for as long as it wants; vectors are then repeated. */
 #include "cpu/cpu.h"
 
@@ -32,15 +32,17 @@ static void start(Sampler *s, const Machine *vm)
     arena_free(&arena);
 }
 
-static void stimulate(void *context, const Machine *vm, uint64_t step)
+static void stimulate(void *context, const Machine *vm, uint32_t stimulus, uint64_t step)
 {
     Sampler *s = context;
     Job *job = s->lane.job;
+    uint64_t index =
+        job->table_file >= 0 || job->image_file >= 0 ? stimulus % s->c->job.count : stimulus;
     if (step == 0)
-        start(s, vm);
+        lane_start(&s->lane, index), start(s, vm);
     for (size_t k = 0; k < s->batch; k++, s->lane.cycle++) {
         if (job->table_file >= 0 && s->lane.cycle == job->cycles)
-            lane_start(&s->lane, 0);
+            lane_start(&s->lane, index);
         lane_read(&s->lane);
         for (uint32_t i = 0; i < job->inputs; i++)
             if (job_feeds(job)[i].kind >= FEED_STEP)
@@ -48,18 +50,15 @@ static void stimulate(void *context, const Machine *vm, uint64_t step)
     }
 }
 
-Profile profile_case(Arena *arena, const Case *c, const Module *module, uint32_t batch)
+Profile profile_case(Arena *arena, const Case *c, const Module *module, uint32_t batch,
+                     uint32_t lanes)
 {
     Job head = c->job;
-    head.count = 1;
+    head.count = SAMPLED_STIMULI;
     Job *job = arena_alloc(arena, 1, job_size(&head));
     start_job(c, &head, job);
     Sampler sampler = {c, batch, lane_open(job)};
-    Profile profile = NULL;
-    if (!job->failure) {
-        lane_start(&sampler.lane, 0);
-        profile = take_profile(arena, module, stimulate, &sampler);
-    }
+    Profile profile = job->failure ? NULL : take_profile(arena, module, lanes, stimulate, &sampler);
     lane_close(&sampler.lane);
     return profile;
 }

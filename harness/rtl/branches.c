@@ -72,8 +72,8 @@ static void use(Brancher *b, Ref value, uint32_t guard)
 static double chance(const Brancher *b, Ref bit, bool value, uint32_t guard)
 {
     Cycles cycles = b->steps.guards.at[guard].cycles;
-    cycles = share_of(cycles) > 0 ? cycles : all_cycles();
-    return share_of(among(cycles, b->profile[bit]->ones, value)) / share_of(cycles);
+    cycles = lane_share(cycles) > 0 ? cycles : all_cycles();
+    return lane_share(among(cycles, b->profile[bit]->ones, value)) / lane_share(cycles);
 }
 
 /* The gate whose operands both have `value` when it has. */
@@ -116,7 +116,9 @@ static uint32_t child_guard(Brancher *b, uint32_t parent, Ref bit, bool value)
 static uint32_t guard_for(Brancher *b, uint32_t parent, Ref bit, bool value, uint32_t room)
 {
     const Node *node = &b->nodes[bit];
-    if (node->op == OP_NOT)
+    /* Nothing wakes a group when a ring turns. */
+    if (node->op == OP_NOT && (b->steps.guards.at[parent].group == ALWAYS ||
+                               !is_in_ring(b->module, &b->nodes[node->arg[0]])))
         return guard_for(b, parent, node->arg[0], !value, room);
     if (node->op != conjunction(value) || b->stays_gate[bit] || room < 2 ||
         b->group[bit] != b->steps.guards.at[parent].group)
@@ -208,8 +210,8 @@ static void add_move(Brancher *b, Ref value, uint32_t guard)
 /* What a branch spares besides its rare arm. */
 static double saving_of(const Brancher *b, Ref ref, Fork fork)
 {
-    return scalar_cost(b->nodes[ref].op) + (is_own_value(b, fork.usual) ? HOLD_COST : 0) -
-           (ref == b->target ? VARIABLE_COST : 0);
+    return (double)step_cost(b->nodes[ref].op, b->profile) +
+           (is_own_value(b, fork.usual) ? HOLD_COST : 0) - (ref == b->target ? VARIABLE_COST : 0);
 }
 
 /* Chains run along the usual arms, and may be too long to recurse on. */
@@ -295,18 +297,19 @@ static void price_guards(Brancher *b, bool is_last)
         uint32_t g = s->guard.at[ref];
         bool is_move = op == OP_SET || op == OP_NEXT;
         if (g != NOT_RUN) {
-            tested[g] += share_of(guards[g].cycles) * scalar_cost(op);
-            untested[g] += is_move ? 0 : scalar_cost(op);
+            tested[g] += share_of(guards[g].cycles) * step_cost(op, b->profile);
+            untested[g] += is_move ? 0 : step_cost(op, b->profile);
         }
     }
     for (uint32_t i = 0; i < b->requests.count; i++)
         untested[b->requests.at[i].guard] += b->requests.at[i].saving;
     for (uint32_t g = s->guards.count; guards[--g].condition != NONE;) {
         double reached = share_of(guards[guards[g].parent].cycles);
-        tested[g] += reached * TEST_COST + guards[g].turns * TURN_COST;
+        tested[g] += reached * TEST_COST + guards[g].turns * turn_cost(b->profile);
         fails[g] = tested[g] >= reached * untested[g];
         tested[guards[g].parent] += fmin(tested[g], reached * untested[g]);
-        double often = chance(b, guards[g].condition, guards[g].value, ALWAYS);
+        double often =
+            share_of(among(all_cycles(), b->profile[guards[g].condition]->ones, guards[g].value));
         untested[guards[g].parent] += fmin(untested[g], TEST_COST + often * untested[g]);
     }
     for (uint32_t g = 1; g < s->guards.count; g++)

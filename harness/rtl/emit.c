@@ -1,9 +1,10 @@
 /* Writes a plan as C text over the vocabulary that kernel.c.in lists, and counts the terms of its
- * cost. The text is the same for every target, and holds numbers only: no name from the design
- * reaches it. */
+ * cost. Unless it skips work, the text is the same for every target. It holds numbers only: no name
+ * from the design reaches it. */
 #include "rtl/plan.h"
 
 #include "base/embedded.h"
+#include "rtl/build.h"
 
 /* Below this chance a block is moved out of the way, and a change is found by a branch. */
 static const double SELDOM = 0.04;
@@ -19,6 +20,7 @@ typedef struct {
     uint32_t guard;     /* of the block being written */
     Numbers scopes;     /* the open blocks, from the function's own on; each has a new number */
     LIST(bool) is_open; /* by scope */
+    uint32_t *mask;     /* by open guard of masked code: the number of its variable, or 0 */
     uint32_t *local_in; /* by node: the last scope that gave it a variable */
     bool *is_made;      /* by node: the order has had it */
 } Emitter;
@@ -50,6 +52,27 @@ static void declare(Emitter *e, Ref ref, Term term, double count)
     e->local_in[ref] = e->scopes.at[e->scopes.count - 1];
 }
 
+typedef struct {
+    uint32_t number;
+    bool is_in_ring;
+} Slot;
+
+static Slot home_of(const Emitter *e, Ref ref)
+{
+    return (Slot){e->plan->home[ref], is_in_ring(e->plan->module, &e->nodes[ref])};
+}
+
+static Slot saved_slot(const Emitter *e, Ref ref)
+{
+    return (Slot){e->plan->saved[ref], false};
+}
+
+/* `ref` is a value of its kind. */
+static void append_place(Emitter *e, Slot slot, Ref ref)
+{
+    append(&e->out, "%c_%s(%u)", prefix(e, ref), slot.is_in_ring ? "tap" : "load", slot.number);
+}
+
 /* Makes sure that the value has a variable here. */
 static void fetch(Emitter *e, Ref ref)
 {
@@ -58,8 +81,8 @@ static void fetch(Emitter *e, Ref ref)
     const Spots *spots = e->is_made[ref] ? NULL : e->plan->spots;
     declare(e, ref, TERM_LOAD, 1);
     if (!spots)
-        append(&e->out, "%c_load(%u);\n", prefix(e, ref),
-               (e->is_made[ref] ? e->plan->saved : e->plan->home)[ref]);
+        append_place(e, e->is_made[ref] ? saved_slot(e, ref) : home_of(e, ref), ref),
+            append(&e->out, ";\n");
     else if (e->nodes[ref].op == OP_INPUT)
         append(&e->out, "%s;\n", spots->inputs[e->nodes[ref].imm]);
     else
@@ -99,11 +122,40 @@ static void close_scope(Emitter *e)
     append(&e->out, "%*s}\n", (int)(4 * e->scopes.count), "");
 }
 
-static void emit_store(Emitter *e, uint32_t slot, Ref value)
+/* An assignment leaves the lanes outside its guard alone; a value that is merely saved need not. */
+static uint32_t mask_of(const Emitter *e)
 {
-    start_line(e, TERM_STORE, 1);
-    append(&e->out, "%c_store(%u", prefix(e, value), slot);
-    operands(e, true, &value, 1);
+    Op op = e->nodes[e->step].op;
+    return op == OP_NEXT || op == OP_SET ? e->mask[e->guard] : 0;
+}
+
+static void append_masked(Emitter *e, const char *verb, Slot slot, Ref value)
+{
+    append(&e->out, "%c_%s(", prefix(e, value), verb);
+    append_place(e, slot, value);
+    append(&e->out, mask_of(e) ? ", g%u, " : ", b_const(1), ", mask_of(e));
+    operand(e, value);
+    append(&e->out, ")");
+}
+
+static void emit_store(Emitter *e, Slot slot, Ref value, double chance)
+{
+    start_line(e, TERM_STORE, chance);
+    if (mask_of(e))
+        append_masked(e, "assign", slot, value), append(&e->out, ";\n");
+    else if (slot.is_in_ring)
+        append_place(e, slot, value), append(&e->out, " = ("), operands(e, false, &value, 1);
+    else
+        append(&e->out, "%c_store(%u", prefix(e, value), slot.number), operands(e, true, &value, 1);
+}
+
+/* Whether that store would change the slot. */
+static void emit_difference(Emitter *e, Slot slot, Ref value)
+{
+    if (e->plan->is_masked)
+        append_masked(e, "changes", slot, value);
+    else
+        append_place(e, slot, value), append(&e->out, " != "), operand(e, value);
 }
 
 static void emit_wakes(Emitter *e, Numbers groups, double chance)
@@ -115,34 +167,31 @@ static void emit_wakes(Emitter *e, Numbers groups, double chance)
 }
 
 /* A store that wakes the step's groups if it changes the slot, as often as `watched` changes. */
-static void emit_change(Emitter *e, uint32_t slot, Ref value, Ref watched)
+static void emit_change(Emitter *e, Slot slot, Ref value, Ref watched)
 {
     Numbers groups = e->plan->wakes[e->step];
     Cycles runs = e->guards[e->guard].cycles;
     double chance = groups.count && share_of(runs) > 0
                         ? share_of(e->plan->profile[watched]->changes) / share_of(runs)
                         : 0;
-    if (groups.count > (chance < SELDOM ? 0 : MOST_WAKES_WITHOUT_BRANCH)) {
+    if (groups.count > (chance < SELDOM || e->plan->is_masked ? 0 : MOST_WAKES_WITHOUT_BRANCH)) {
         start_line(e, TERM_TEST, 1);
-        append(&e->out, "if (%s(%c_load(%u) != ", chance < SELDOM ? "SELDOM" : "", prefix(e, value),
-               slot);
-        operand(e, value);
+        append(&e->out, "if (%s(", chance < SELDOM ? "SELDOM" : "");
+        emit_difference(e, slot, value);
         append(&e->out, ")) {\n");
         open_scope(e);
         emit_wakes(e, groups, MIN(1, chance));
-        start_line(e, TERM_STORE, MIN(1, chance));
-        append(&e->out, "%c_store(%u", prefix(e, value), slot);
-        operands(e, true, &value, 1);
+        emit_store(e, slot, value, MIN(1, chance));
         close_scope(e);
         return;
     }
     for (uint32_t i = 0; i < groups.count; i++) {
         start_line(e, TERM_STORE, 2);
-        append(&e->out, "WAKE_IF(%u, %c_load(%u) != ", e->plan->flags[groups.at[i]],
-               prefix(e, value), slot);
-        operands(e, false, &value, 1);
+        append(&e->out, "WAKE_IF(%u, ", e->plan->flags[groups.at[i]]);
+        emit_difference(e, slot, value);
+        append(&e->out, ");\n");
     }
-    emit_store(e, slot, value);
+    emit_store(e, slot, value, 1);
 }
 
 static void emit_to_spot(Emitter *e, const Node *node)
@@ -156,27 +205,44 @@ static void emit_to_spot(Emitter *e, const Node *node)
     operands(e, true, node->arg, 1);
 }
 
+/* The first arguments of an access to a memory. Outside the guard's lanes, addresses may be wrong.
+ */
+static void start_memory_access(Emitter *e, const char *verb, uint32_t memory, Ref enable)
+{
+    uint32_t mask = e->mask[e->guard];
+    append(&e->out, "w_%s(%u, ", verb, e->plan->first_row[memory]);
+    if (mask)
+        append(&e->out, "b_and(g%u, ", mask);
+    if (enable == NONE)
+        append(&e->out, "b_const(1)");
+    else
+        operand(e, enable);
+    append(&e->out, "%s", mask ? ")" : "");
+}
+
 static void emit_write(Emitter *e, const Node *node)
 {
     const Node *mask = &e->nodes[node->arg[WRITE_MASK]];
     bool is_whole = mask->op == OP_CONST && mask->bits[0] == UINT32_MAX;
-    const Ref args[] = {node->arg[WRITE_ENABLE], node->arg[WRITE_ADDRESS], node->arg[WRITE_DATA],
-                        node->arg[WRITE_MASK]};
     start_line(e, TERM_MEMORY, 1);
-    append(&e->out, "w_%s(%u", is_whole ? "write" : "update", e->plan->first_row[node->imm]);
-    operands(e, true, args, is_whole ? 3 : 4);
+    start_memory_access(e, is_whole ? "write" : "update", node->imm, node->arg[WRITE_ENABLE]);
+    operands(e, true, node->arg, is_whole ? WRITE_MASK : WRITE_MASK + 1);
     emit_wakes(e, e->plan->wakes[e->step], 1);
 }
 
 static void emit_set(Emitter *e, Ref variable, Ref value)
 {
     if (e->plan->saved[variable] != NO_SLOT) {
-        emit_store(e, e->plan->saved[variable], value);
+        emit_store(e, saved_slot(e, variable), value, 1);
         return;
     }
     start_line(e, TERM_WORD, 1);
-    append(&e->out, "v%u = (", variable);
-    operands(e, false, &value, 1);
+    append(&e->out, "v%u = ", variable);
+    if (mask_of(e))
+        append(&e->out, "%c_mux(g%u", prefix(e, value), mask_of(e)),
+            operands(e, true, REFS(value, variable));
+    else
+        append(&e->out, "("), operands(e, false, &value, 1);
 }
 
 static void emit_value(Emitter *e, Ref ref)
@@ -190,14 +256,16 @@ static void emit_value(Emitter *e, Ref ref)
         operand(e, node->arg[0]);
         append(&e->out, ";\n");
     } else if (node->op == OP_READ) {
-        const Ref args[] = {node->arg[node->count - 1], node->arg[READ_ADDRESS]};
-        append(&e->out, "w_%s(%u", e->plan->is_written[node->imm] ? "read" : "lookup",
-               e->plan->first_row[node->imm]);
-        append(&e->out, "%s", node->count > READ_ENABLE ? "" : ", b_const(1)");
-        operands(e, true, args, node->count > READ_ENABLE ? 2 : 1);
+        start_memory_access(e, e->plan->is_written[node->imm] ? "read" : "lookup", node->imm,
+                            node->count > READ_ENABLE ? node->arg[READ_ENABLE] : NONE);
+        operands(e, true, &node->arg[READ_ADDRESS], 1);
     } else if (OPS[node->op].shape == SHAPE_SHIFT && last->op == OP_CONST &&
                e->nodes[node->arg[0]].op != OP_CONST) {
         append(&e->out, "w_%si(v%u, %u);\n", name, node->arg[0], last->bits[0]);
+    } else if (OPS[node->op].shape == SHAPE_COMPARE && last->op == OP_CONST &&
+               e->nodes[node->arg[0]].op != OP_CONST) {
+        append(&e->out, "w_against(%s, v%u, %u, 0x%xu);\n", name, node->arg[0],
+               e->plan->home[node->arg[1]], last->bits[0]);
     } else if (node->op == OP_ROTL) {
         append(&e->out, "w_%s(v%u, %u);\n", name, node->arg[0], node->imm);
     } else if (node->op == OP_LONGDIV) {
@@ -225,7 +293,7 @@ static void emit_step(Emitter *e, Ref ref)
     if ((node->op == OP_NEXT || node->op == OP_OUTPUT) && plan->spots)
         emit_to_spot(e, node);
     else if (node->op == OP_NEXT || node->op == OP_OUTPUT)
-        emit_change(e, plan->home[ref], node->arg[0],
+        emit_change(e, home_of(e, ref), node->arg[0],
                     node->op == OP_NEXT ? e->reg_node[node->imm] : NONE);
     else if (node->op == OP_WRITE)
         emit_write(e, node);
@@ -237,7 +305,7 @@ static void emit_step(Emitter *e, Ref ref)
         fetch(e, ref);
     e->is_made[ref] = true;
     if (plan->saved[ref] != NO_SLOT && !is_variable_in_slot(e, ref))
-        emit_change(e, plan->saved[ref], ref, ref);
+        emit_change(e, saved_slot(e, ref), ref, ref);
 }
 
 static void leave_for(Emitter *e, uint32_t guard)
@@ -248,6 +316,17 @@ static void leave_for(Emitter *e, uint32_t guard)
     }
 }
 
+static void declare_mask(Emitter *e, uint32_t g)
+{
+    const Guard *guard = &e->guards[g];
+    uint32_t outer = e->mask[guard->parent];
+    start_line(e, TERM_BIT, 1);
+    append(&e->out, "bit g%u = b_%s(", e->mask[g] = e->is_open.count,
+           guard->value ? "and" : "andn");
+    operand(e, guard->condition);
+    append(&e->out, outer ? ", g%u);\n" : ", b_const(1));\n", outer);
+}
+
 static void enter(Emitter *e, uint32_t g)
 {
     if (g == e->guard)
@@ -256,12 +335,16 @@ static void enter(Emitter *e, uint32_t g)
     enter(e, guard->parent);
     if (guard->condition != NONE)
         fetch(e, guard->condition);
+    if (guard->condition != NONE && e->plan->is_masked)
+        declare_mask(e, g);
     start_line(e, TERM_TEST, 1);
     count_term(e, TERM_TURN, guard->turns);
     bool is_seldom = share_of(guard->cycles) < SELDOM * share_of(e->guards[guard->parent].cycles);
     append(&e->out, "if (%s(", is_seldom ? "SELDOM" : "");
     if (guard->condition == NONE) {
         append(&e->out, "WAKES(%u)", e->plan->flags[g]);
+    } else if (e->mask[g]) {
+        append(&e->out, "b_any(g%u)", e->mask[g]);
     } else {
         append(&e->out, "%s", guard->value ? "" : "!");
         operand(e, guard->condition);
@@ -281,6 +364,8 @@ static void emit_partition(Emitter *e, uint32_t p)
     else
         append(&e->out, "\n#if COMPILES(%u)\nPARTITION(%u)\n{\n", name, name);
     open_scope(e);
+    if (plan->module->tap)
+        append(&e->out, "    RING(%u);\n", plan->ring_slot);
     for (uint32_t i = plan->starts.at[p]; i < plan->starts.at[p + 1]; i++) {
         e->step = plan->order.at[i];
         leave_for(e, plan->steps.guard.at[e->step]);
@@ -288,6 +373,9 @@ static void emit_partition(Emitter *e, uint32_t p)
         emit_step(e, e->step);
     }
     leave_for(e, ALWAYS);
+    if (plan->module->tap && p + 1 == plan->layout.partitions)
+        append(&e->out, "    TURN_RING(%u, %d, %u, %u, %u, %u);\n", plan->ring_slot, RING_SLACK,
+               plan->first_tap[0], plan->taps[0], plan->first_tap[1], plan->taps[1]);
     close_scope(e);
     append(&e->out, "%s", is_whole_body ? "" : "#endif\n");
 }
@@ -306,6 +394,7 @@ const char *plan_partitions(Arena *arena, Plan *plan)
                  .nodes = graph->nodes.at,
                  .guards = plan->steps.guards.at,
                  .reg_node = register_nodes(arena, plan->module, OP_REG),
+                 .mask = NEW(arena, uint32_t, plan->steps.guards.count),
                  .local_in = NEW(arena, uint32_t, graph->nodes.count),
                  .is_made = NEW(arena, bool, graph->nodes.count)};
     PUSH(arena, e.is_open, false); /* the scope of what has no variable yet */

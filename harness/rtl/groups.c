@@ -41,8 +41,12 @@ static void find_due(Grouper *g)
         /* A write never sleeps: another port's could undo it, and its enable is as cheap a test. */
         if (node->op == OP_READ || node->op == OP_WRITE)
             g->due[ref] = node->op == OP_READ ? written[node->imm] : all_cycles();
-        for (uint32_t i = 0; i < node->count; i++)
-            g->due[ref] = either(g->due[ref], g->profile[node->arg[i]]->changes);
+        for (uint32_t i = 0; i < node->count; i++) {
+            bool turns =
+                is_in_ring(g->module, node) || is_in_ring(g->module, &g->nodes[node->arg[i]]);
+            g->due[ref] =
+                either(g->due[ref], turns ? all_cycles() : g->profile[node->arg[i]]->changes);
+        }
     }
 }
 
@@ -106,7 +110,7 @@ static void grow_group(Grouper *g)
     Ref ref;
     for (uint32_t cost = 0; cost < MOST_GROUP_COST && (ref = take_suitable(g, runs, cost));) {
         runs = either(runs, g->due[ref]);
-        cost += scalar_cost(g->nodes[ref].op);
+        cost += step_cost(g->nodes[ref].op, g->profile);
         place(g, ref, g->runs.count);
     }
     PUSH(&g->arena, g->runs, runs);
@@ -151,7 +155,7 @@ static void charge_watching(const Grouper *g, Ref ref, uint32_t maker, Numbers *
         uint32_t reader = readers->at[i];
         gain[reader] -= share_of(g->runs.at[reader]) + share_of(g->profile[ref]->changes);
         gain[maker == ALWAYS ? reader : maker] -=
-            share_of(g->runs.at[maker]) * WATCH_COST / readers->count;
+            share_of(g->runs.at[maker]) * watch_cost(g->profile) / readers->count;
     }
     readers->count = 0;
 }
@@ -168,8 +172,8 @@ static void price_groups(Grouper *g, const Steps *awake)
         const Node *node = &g->nodes[ref];
         uint32_t own = g->group[ref], guard = awake->guard.at[ref];
         double need = guard == NOT_RUN ? 0 : share_of(awake->guards.at[guard].cycles);
-        gain[own] +=
-            (1 - share_of(g->runs.at[own])) * fmax(need, LEAST_NEED) * scalar_cost(node->op);
+        gain[own] += (1 - share_of(g->runs.at[own])) * fmax(need, LEAST_NEED) *
+                     step_cost(node->op, g->profile);
         for (uint32_t i = g->users.first[ref]; node->op != OP_CONST && i < g->users.first[ref + 1];
              i++) {
             uint32_t reader = g->group[g->users.at[i]];
@@ -181,7 +185,8 @@ static void price_groups(Grouper *g, const Steps *awake)
                         gain);
     }
     EACH_NODE (ref, graph)
-        if (gain[g->group[ref]] <= TEST_COST + turns_of(g->runs.at[g->group[ref]]) * TURN_COST)
+        if (gain[g->group[ref]] <=
+            TEST_COST + turns_of(g->runs.at[g->group[ref]]) * turn_cost(g->profile))
             g->group[ref] = ALWAYS;
 }
 

@@ -3,10 +3,27 @@
 
 #include "rtl/passes.h"
 
-/* The table's costs are those of vectors, for which memory is dear and a mux is not. */
-uint32_t scalar_cost(Op op)
+static bool is_scalar(Profile profile)
 {
-    return op == OP_READ || op == OP_WRITE || op == OP_MUX ? 2 : OPS[op].cost;
+    return profile[1]->ones.lanes == 1;
+}
+
+/* What any of many lanes may do follows no pattern that a predictor could learn. */
+uint32_t turn_cost(Profile profile)
+{
+    return is_scalar(profile) ? 10 : 20;
+}
+
+uint32_t watch_cost(Profile profile)
+{
+    return is_scalar(profile) ? 3 : 5;
+}
+
+/* The table's costs are those of vectors, for which memory is dear and a mux is not. */
+uint32_t step_cost(Op op, Profile profile)
+{
+    return is_scalar(profile) && (op == OP_READ || op == OP_WRITE || op == OP_MUX) ? 2
+                                                                                   : OPS[op].cost;
 }
 
 uint32_t common_guard(const Guard *guards, uint32_t a, uint32_t b)

@@ -1,5 +1,6 @@
-/* Code for one lane need not do all of its work in every cycle. Each step of it has a guard, and
- * runs only while that holds. Guards form a tree:
+/* Code need not do all of its work in every cycle. Each step has a guard, and runs only while that
+ * holds. In vector code it runs if that holds in any lane, and assigns in those lanes alone. Guards
+ * form a tree:
  *
  *   ALWAYS                          the root
  *   a group, below the root         something that it reads has changed (groups.c)
@@ -15,8 +16,10 @@ enum { ALWAYS = 0, NOT_RUN = UINT32_MAX, DEEPEST_GUARD = 6 };
 
 /* The cost model that decides what to skip, in instructions: a test with its branch, each change
  * of a branch's direction (a third or so are mispredicted), and the watching of one value. */
-enum { TEST_COST = 3, TURN_COST = 10, WATCH_COST = 3 };
-uint32_t scalar_cost(Op op);
+enum { TEST_COST = 3 };
+uint32_t turn_cost(Profile profile);
+uint32_t watch_cost(Profile profile);
+uint32_t step_cost(Op op, Profile profile);
 
 typedef struct {
     uint32_t parent, depth;
@@ -62,6 +65,14 @@ Precedences memory_order(Arena *arena, const Module *module);
 /* By node: whether it is needed for the registers that are sent, and so comes before all that is
  * not. */
 bool *find_early(Arena *arena, const Module *module);
+
+/* ring.c: the module with its shift registers in a ring, if it has enough of them, and with the
+ * same Refs. `taps` gets the ring's words and bits. */
+const Module *with_ring(Arena *arena, const Module *module, Profile profile, uint32_t taps[2]);
+static inline bool is_in_ring(const Module *module, const Node *node)
+{
+    return module->tap && (node->op == OP_REG || node->op == OP_NEXT) && module->tap[node->imm];
+}
 
 /* branches.c. `guards` has the root and the groups, and `group` gives each node's. */
 Steps find_branches(Arena *arena, const Module *module, Profile profile, Guards guards,

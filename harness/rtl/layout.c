@@ -31,13 +31,15 @@ static uint32_t register_slot(Allocator *a, uint32_t index, bool is_bit)
     Layout *layout = &a->plan->layout;
     uint32_t *slot = &a->of_register[index];
     if (*slot == NO_SLOT) {
-        *slot = !reg->handle ? new_slot(layout, is_bit)
-                : is_bit     ? reg->handle - 1
-                             : handle_slot(layout, reg->handle);
+        uint32_t tap = a->plan->module->tap ? a->plan->module->tap[index] : 0;
+        *slot = tap            ? a->plan->first_tap[is_bit] + tap - 1
+                : !reg->handle ? new_slot(layout, is_bit)
+                : is_bit       ? reg->handle - 1
+                               : handle_slot(layout, reg->handle);
         PUSH(a->plan_arena, a->plan->of_registers[is_bit], *slot);
         if (reg->init[0])
             PUSH(a->plan_arena, *(is_bit ? &layout->bit_starts : &layout->word_starts),
-                 (Start){*slot, reg->init[0]});
+                 (Start){*slot + (tap ? RING_SLACK : 0), reg->init[0]});
     }
     return *slot;
 }
@@ -140,6 +142,18 @@ static void place_handles(Allocator *a)
     }
 }
 
+static void place_ring(Allocator *a)
+{
+    Plan *plan = a->plan;
+    Layout *layout = &plan->layout;
+    if (!plan->module->tap)
+        return;
+    plan->ring_slot = new_slot(layout, false);
+    PUSH(a->plan_arena, layout->word_starts, (Start){plan->ring_slot, RING_SLACK});
+    plan->first_tap[0] = layout->words, layout->words += plan->taps[0] + RING_SLACK;
+    plan->first_tap[1] = layout->bits, layout->bits += plan->taps[1] + RING_SLACK;
+}
+
 static void place_memories(Allocator *a)
 {
     Plan *plan = a->plan;
@@ -187,6 +201,7 @@ void lay_out(Arena *arena, Plan *plan)
     layout->words = layout->first_handle = layout->first_output + port_words(m->outputs);
     layout->alarm = has_alarm(m) ? layout->words - 1 : NO_SLOT;
     place_handles(&a);
+    place_ring(&a);
     place_values(&a);
     place_memories(&a);
     arena_free(&a.arena);

@@ -7,6 +7,8 @@
 #include "rtl/passes.h"
 #include "rtl/wide.h"
 
+enum { FEWEST_REVERSED = 12 }; /* bits, from which swapping is cheaper than moving each */
+
 typedef struct {
     Builder b;
     Module old;
@@ -103,6 +105,35 @@ static Ref repeated_bit(const Lowerer *l, Ref old)
     return node->width == 1 && node->op != OP_CONST ? l->parts[old][0] : NONE;
 }
 
+/* How many parts, from `first` on, are falling bits of one word of one value. */
+static uint32_t falling_bits(const Lowerer *l, const Node *concat, uint32_t first, uint32_t most)
+{
+    const Node *top = &l->nodes[concat->arg[first]];
+    uint32_t count = 0;
+    for (; first + count < concat->count && count < most && count <= top->imm % WORD_BITS;
+         count++) {
+        const Node *part = &l->nodes[concat->arg[first + count]];
+        if (part->op != OP_SLICE || part->width != 1 || part->arg[0] != top->arg[0] ||
+            part->imm != top->imm - count)
+            break;
+    }
+    return count;
+}
+
+/* Those bits, at `position`. Halves are swapped at every scale. */
+static Ref reversed_field(Lowerer *l, const Node *top, uint32_t count, uint32_t position)
+{
+    Builder *b = &l->b;
+    Ref x = l->parts[top->arg[0]][top->imm / WORD_BITS];
+    for (Word distance = WORD_BITS / 2, mask = UINT32_MAX; distance; distance /= 2) {
+        mask ^= mask << distance;
+        Ref up = with_number(b, OP_SHL, with_number(b, OP_AND, x, mask), distance);
+        x = binary(b, OP_OR, up, with_number(b, OP_AND, with_number(b, OP_SHR, x, distance), mask));
+    }
+    x = with_number(b, OP_SHR, x, WORD_BITS - 1 - top->imm % WORD_BITS);
+    return with_number(b, OP_SHL, with_number(b, OP_AND, x, low_mask(count)), position);
+}
+
 /* Fields go in first; then each single or repeated bit is one masked `or`. */
 static const Ref *lower_concat(Lowerer *l, const Node *node)
 {
@@ -114,6 +145,15 @@ static const Ref *lower_concat(Lowerer *l, const Node *node)
         for (uint32_t i = 0, start = 0; i < node->count; start += l->nodes[node->arg[i++]].width) {
             Ref part = node->arg[i], bit = repeated_bit(l, part);
             uint32_t width = l->nodes[part].width;
+            uint32_t falling = falling_bits(l, node, i, WORD_BITS - start % WORD_BITS);
+            if (falling >= FEWEST_REVERSED) {
+                if (!round)
+                    words[start / WORD_BITS] =
+                        binary(b, OP_OR, words[start / WORD_BITS],
+                               reversed_field(l, &l->nodes[part], falling, start % WORD_BITS));
+                i += falling - 1, start += falling - 1;
+                continue;
+            }
             for (uint32_t done = 0; done < width && (bit != NONE) == round;) {
                 uint32_t position = (start + done) % WORD_BITS;
                 uint32_t count = MIN(width - done, WORD_BITS - position);

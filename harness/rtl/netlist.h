@@ -83,7 +83,6 @@ typedef struct {
     /* The number, from 1, by which the host sets and reads it; passes then leave it alone. Such a
      * register is a word or, once lowered, a bit; the two kinds are numbered apart. */
     uint32_t handle;
-
 } Register;
 
 typedef struct {
@@ -146,6 +145,7 @@ typedef struct Module {
      * counts those. A register's or memory's width says how many bits of its word are used. */
     bool lowered;
     const bool *is_sent; /* optional, by register: other threads read it, so it is updated early */
+    const uint32_t *tap; /* optional, by register: its place in a ring, from 1 (ring.c) */
 } Module;
 
 typedef struct {

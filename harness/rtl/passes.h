@@ -45,9 +45,12 @@ void keep_only(Module *module, bool *is_kept);
 
 /* lower.c: to bits and words. */
 bool lower_module(Module *module, Error *error);
-/* words.c, select.c: for a lowered module. */
+/* signs.c, words.c, select.c: for a lowered module. */
+void extend_registers(Module *module);
 void simplify_words(Module *module);
 void select_operations(Module *module);
+/* Leaves the plain gates among which branches are found. */
+void select_word_operations(Module *module);
 
 /* batch.c: fills an empty module with several cycles of a lowered one. */
 void unroll_cycles(Module *batch, const Module *module, uint32_t cycles);

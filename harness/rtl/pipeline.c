@@ -33,8 +33,20 @@ static const Pass OPTIMISE_LOWERED[] = {
     {NULL, NULL},
 };
 
+static const Pass RETIME[] = {
+    {"signs", extend_registers},
+    {"dead", remove_dead},
+    {NULL, NULL},
+};
+
 static const Pass FINISH[] = {
     {"select", select_operations},
+    {"dead", remove_dead},
+    {NULL, NULL},
+};
+
+static const Pass FINISH_WORDS[] = {
+    {"select", select_word_operations},
     {"dead", remove_dead},
     {NULL, NULL},
 };
@@ -43,7 +55,7 @@ static const Pass FINISH[] = {
 Strings pass_names(Arena *arena)
 {
     Strings names = split(arena, "import inline clocks testbench lower", " ");
-    const Pass *const lists[] = {OPTIMISE, OPTIMISE_LOWERED, FINISH};
+    const Pass *const lists[] = {OPTIMISE, OPTIMISE_LOWERED, RETIME, FINISH};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         for (const Pass *pass = lists[i]; pass->name; pass++)
             add_once(arena, &names, pass->name);
@@ -115,7 +127,7 @@ bool optimise(Pipeline *p, Netlist *netlist, Clocking clocking, const Testbench 
 static bool lower_optimised(Pipeline *p, Module *module)
 {
     return lower_module(module, p->error) && finished(p, module, "lower") &&
-           run_to_rest(p, module, OPTIMISE_LOWERED);
+           run_to_rest(p, module, OPTIMISE_LOWERED) && run_passes(p, module, RETIME);
 }
 
 bool lower(Pipeline *p, Netlist *netlist, Clocking clocking, const Testbench *bench)
@@ -123,19 +135,20 @@ bool lower(Pipeline *p, Netlist *netlist, Clocking clocking, const Testbench *be
     return optimise(p, netlist, clocking, bench) && lower_optimised(p, netlist->top);
 }
 
-bool finish(Pipeline *p, Module *module)
+bool finish(Pipeline *p, Module *module, bool keeps_gates)
 {
-    return run_passes(p, module, FINISH);
+    return run_passes(p, module, keeps_gates ? FINISH_WORDS : FINISH);
 }
 
 bool compile(Pipeline *p, Netlist *netlist, Clocking clocking, const Testbench *bench)
 {
-    return lower(p, netlist, clocking, bench) && finish(p, netlist->top);
+    return lower(p, netlist, clocking, bench) && finish(p, netlist->top, false);
 }
 
 bool compile_module(Pipeline *p, Module *module)
 {
-    return run_to_rest(p, module, OPTIMISE) && lower_optimised(p, module) && finish(p, module);
+    return run_to_rest(p, module, OPTIMISE) && lower_optimised(p, module) &&
+           finish(p, module, false);
 }
 
 Module *batched(Pipeline *p, Netlist *netlist, const Module *module, uint32_t cycles)

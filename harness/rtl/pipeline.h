@@ -36,7 +36,7 @@ bool compile_module(Pipeline *pipeline, Module *module);
 
 /* For a module from lower(): the last step of compile(), and a copy that runs several cycles as one
  * (see batch.c), or NULL. */
-bool finish(Pipeline *pipeline, Module *module);
+bool finish(Pipeline *pipeline, Module *module, bool keeps_gates);
 Module *batched(Pipeline *pipeline, Netlist *netlist, const Module *module, uint32_t cycles);
 
 #endif

@@ -46,6 +46,8 @@ static inline Numbers needs_of(const Layout *layout, uint32_t partition)
 void archive_layout(Archive *archive, Layout *layout);
 
 enum { NO_SLOT = INT32_MAX };
+/* A ring slides down through this many further slots, and is then moved back up. */
+enum { RING_SLACK = 64 };
 
 /* What each operation adds to the size of a partition, in parts of the table's costs. */
 enum { WEIGHT_SCALE = 8, HEAVIEST_WEIGHT = 1 << 16 };
@@ -67,7 +69,8 @@ typedef struct {
     const Weights *weights;  /* NULL for the usual */
     uint32_t partition_cost; /* at which one is full; 0 for the usual */
     bool is_graph;           /* partitions may run in any order that their needs allow */
-    Profile profile;         /* With one, the code is for one lane, and skips work. */
+    Profile profile;         /* With one, the code skips work. */
+    bool is_masked;          /* Besides, it is for several lanes. */
     const Terms *prices;     /* optional, for `node_prices` */
     const Spots *spots;      /* optional */
 
@@ -86,7 +89,9 @@ typedef struct {
     uint32_t *flags;         /* by group: the bit that wakes it */
     Numbers *wakes;          /* by node: the groups that it wakes when it changes something */
     bool *is_kept;           /* by node: it crosses the edge of a group, so its slot is its own */
-    double *node_prices;     /* by node of the module: its nanoseconds in an average step */
+    /* Of a ring, for words and for bits; and the word that says how far it has turned. */
+    uint32_t taps[2], first_tap[2], ring_slot;
+    double *node_prices; /* by node of the module: its nanoseconds in an average step */
 } Plan;
 
 /* schedule.c fills in the steps, the order and the starts; wakes.c what concerns groups; depend.c

@@ -4,11 +4,13 @@
 
 #include "rtl/interpret.h"
 
-enum { SAMPLED_CYCLES = 512, CYCLE_WORDS = SAMPLED_CYCLES / 64 };
+/* For vector code the samples are of several stimuli, each in the same cycles. */
+enum { SAMPLED_CYCLES = 512, CYCLE_WORDS = SAMPLED_CYCLES / 64, SAMPLED_STIMULI = 8 };
 
-/* A set of the sampled cycles. */
+/* A set of the samples. */
 typedef struct {
     uint64_t words[CYCLE_WORDS];
+    uint32_t lanes; /* of the code that they are for; 0 if that does not matter */
 } Cycles;
 
 typedef struct {
@@ -20,13 +22,15 @@ typedef struct {
 typedef const Activity *const *Profile;
 
 /* Sets the machine's inputs for a cycle; before cycle 0 also its registers and memories. */
-typedef void Stimulate(void *context, const Machine *vm, uint64_t cycle);
-Profile take_profile(Arena *arena, const Module *module, Stimulate *stimulate, void *context);
+typedef void Stimulate(void *context, const Machine *vm, uint32_t stimulus, uint64_t cycle);
+Profile take_profile(Arena *arena, const Module *module, uint32_t lanes, Stimulate *stimulate,
+                     void *context);
 
 static inline Cycles either(Cycles a, Cycles b)
 {
     for (uint32_t i = 0; i < CYCLE_WORDS; i++)
         a.words[i] |= b.words[i];
+    a.lanes = MAX(a.lanes, b.lanes);
     return a;
 }
 
@@ -35,24 +39,28 @@ static inline Cycles among(Cycles a, Cycles b, bool is_in)
 {
     for (uint32_t i = 0; i < CYCLE_WORDS; i++)
         a.words[i] &= is_in ? b.words[i] : ~b.words[i];
+    a.lanes = MAX(a.lanes, b.lanes);
     return a;
 }
 
 static inline Cycles all_cycles(void)
 {
-    Cycles all;
+    Cycles all = {.lanes = 0};
     for (uint32_t i = 0; i < CYCLE_WORDS; i++)
         all.words[i] = UINT64_MAX;
     return all;
 }
 
-/* From 0 to 1. */
-static inline double share_of(Cycles cycles)
+/* From 0 to 1: for one lane, */
+static inline double lane_share(Cycles cycles)
 {
     int count = 0;
     for (uint32_t i = 0; i < CYCLE_WORDS; i++)
         count += __builtin_popcountll(cycles.words[i]);
     return (double)count / SAMPLED_CYCLES;
 }
+
+/* and the chance that any of the lanes is in the set. */
+double share_of(Cycles cycles);
 
 #endif

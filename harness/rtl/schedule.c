@@ -11,7 +11,8 @@
 enum {
     PARTITION_COST = 400, /* compilers take more than linear time in the size of a function */
     GUARDED_COST = 2500,
-    MOST_READERS = 3, /* following a value with more would scatter the logic that shares it */
+    MASKED_COST = 600, /* longer vector code spills more than it saves */
+    MOST_READERS = 3,  /* following a value with more would scatter the logic that shares it */
 };
 
 typedef struct {
@@ -115,7 +116,10 @@ static bool may_cut(const Plan *plan, Ref before, Ref after, bool is_overdue)
 static void cut(Arena *arena, Plan *plan, const bool *is_early)
 {
     Weights weights = plan->weights ? *plan->weights : usual_weights();
-    uint64_t usual = plan->profile ? GUARDED_COST : PARTITION_COST, cost = 0;
+    uint64_t usual = !plan->profile    ? PARTITION_COST
+                     : plan->is_masked ? MASKED_COST
+                                       : GUARDED_COST,
+             cost = 0;
     uint64_t full = WEIGHT_SCALE * (plan->partition_cost ? plan->partition_cost : usual);
     const Ref *order = plan->order.at;
     uint32_t late = plan->order.count;
@@ -161,6 +165,8 @@ static void add_guards(Arena *arena, Plan *plan)
 
 void schedule(Arena *arena, Plan *plan)
 {
+    if (plan->is_masked)
+        plan->module = with_ring(arena, plan->module, plan->profile, plan->taps);
     const Graph *graph = &plan->module->graph;
     Scheduler s = {.plan = plan, .plan_arena = arena, .nodes = graph->nodes.at};
     s.users = find_users(&s.arena, graph);

@@ -56,6 +56,13 @@ static Ref with_guarded_reads(Builder *b, const Users *users, Ref old, const Nod
     return mux(b, select, arms[MUX_THEN], arms[MUX_ELSE]);
 }
 
+/* To `or` such a value is one masked instruction. */
+static bool is_optional_constant(const Builder *b, Ref ref)
+{
+    const Node *choice = match(b, ref, OP_MUX);
+    return choice && match(b, choice->arg[MUX_THEN], OP_CONST) && is_zero(b, choice->arg[MUX_ELSE]);
+}
+
 static Ref select_node(Builder *b, Ref old, Node node, void *context)
 {
     const Users *users = context;
@@ -66,7 +73,12 @@ static Ref select_node(Builder *b, Ref old, Node node, void *context)
     if (node.op == OP_MUX)
         better = with_guarded_reads(b, users, old, &node);
     for (uint32_t i = 0; i < 2 && better == NONE; i++) {
-        if (node.op == OP_OR)
+        if (node.op == OP_OR && is_optional_constant(b, node.arg[i]) &&
+            has_one_user(b, users, old, i))
+            better = mux(b, at(b, node.arg[i])->arg[MUX_SELECT],
+                         binary(b, OP_OR, node.arg[1 - i], at(b, node.arg[i])->arg[MUX_THEN]),
+                         node.arg[1 - i]);
+        else if (node.op == OP_OR)
             better = as_rotation(b, at(b, node.arg[i]), at(b, node.arg[1 - i]));
         else if (node.op == OP_AND && match(b, node.arg[i], OP_NOT))
             better = binary(b, OP_ANDN, inverse(b, node.arg[i]), node.arg[1 - i]);
@@ -74,10 +86,26 @@ static Ref select_node(Builder *b, Ref old, Node node, void *context)
     return better != NONE ? better : build(b, node);
 }
 
-void select_operations(Module *module)
+static Ref select_unless_gate(Builder *b, Ref old, Node node, void *context)
+{
+    return node.op == OP_AND && node.width == 1 ? build(b, node)
+                                                : select_node(b, old, node, context);
+}
+
+static void select_by(Module *module, Visit *visit)
 {
     Arena arena = {0};
     Users users = find_users(&arena, &module->graph);
-    rewrite(module, NULL, select_node, &users);
+    rewrite(module, NULL, visit, &users);
     arena_free(&arena);
+}
+
+void select_operations(Module *module)
+{
+    select_by(module, select_node);
+}
+
+void select_word_operations(Module *module)
+{
+    select_by(module, select_unless_gate);
 }

@@ -77,6 +77,8 @@ static Ref simplify_equality(Builder *b, Ref value, Word wanted)
         return number(b, 1, 0);
     if (wanted == 0 && (is_masked || with_constant(b, value, OP_SHR, &x, &k)))
         return unary(b, OP_NOT, with_number(b, OP_TEST, shifted, mask));
+    if (is_masked && wanted == mask && __builtin_popcount(mask) == 1)
+        return with_number(b, OP_TEST, shifted, mask);
     if (is_masked && with_constant(b, shifted, OP_SHR, &x, &k) && wanted << k >> k == wanted)
         return with_number(b, OP_EQ, with_number(b, OP_AND, x, mask << k), wanted << k);
     return NONE;

@@ -23,6 +23,7 @@ typedef __mmask16 bit;
 #define b_andn(x, y) ((bit)(~(x) & (y)))
 #define b_mux(c, x, y) b_or(b_and(c, x), b_andn(c, y))
 #define w_mux(c, x, y) ((word)_mm512_mask_mov_epi32(M(y), c, M(x)))
+#define w_assign(place, lanes, x) _mm512_mask_store_epi32(&(place), lanes, M(x))
 
 #define w_eq(x, y) _mm512_cmpeq_epi32_mask(M(x), M(y))
 #define w_ne(x, y) _mm512_cmpneq_epi32_mask(M(x), M(y))
@@ -32,6 +33,22 @@ typedef __mmask16 bit;
 #define w_ges(x, y) _mm512_cmpge_epi32_mask(M(x), M(y))
 #define w_test(x, y) _mm512_test_epi32_mask(M(x), M(y))
 #define w_testn(x, y) _mm512_testn_epi32_mask(M(x), M(y))
+
+/* Compilers would load the constant with an instruction of its own. */
+#define w_against(op, x, index, value)                                                             \
+    ({                                                                                             \
+        bit result;                                                                                \
+        __asm__(CODE_##op " %2%{1to16%}, %1, %0" : "=k"(result) : "v"(x), "m"(table[index]));      \
+        result;                                                                                    \
+    })
+#define CODE_eq "vpcmpeqd"
+#define CODE_ne "vpcmpneqd"
+#define CODE_ltu "vpcmpltud"
+#define CODE_geu "vpcmpnltud"
+#define CODE_lts "vpcmpltd"
+#define CODE_ges "vpcmpnltd"
+#define CODE_test "vptestmd"
+#define CODE_testn "vptestnmd"
 
 #define w_shl(x, n) ((word)_mm512_sllv_epi32(M(x), M(n)))
 #define w_shr(x, n) ((word)_mm512_srlv_epi32(M(x), M(n)))

@@ -14,6 +14,31 @@
 #define w_update(base, enable, address, x, mask)                                                   \
     w_merge(rows + (base)*ROW_STRIDE, enable, address, x, mask)
 
+#define SELDOM(x) __builtin_expect(x, 0)
+#define WAKES(slot) (b_any(b_load(slot)) ? b_store(slot, b_const(0)), 1 : 0)
+#ifndef w_assign
+#define w_assign(place, lanes, x) ((place) = w_mux(lanes, x, place))
+#endif
+#define b_assign(place, lanes, x) ((place) = b_mux(lanes, x, place))
+#define w_changes(place, lanes, x) b_any(b_and(lanes, w_ne(place, x)))
+#define b_changes(place, lanes, x) b_any(b_and(lanes, b_xor(place, x)))
+
+/* The empty statement keeps compilers from adding the offset anew at every access. */
+#define RING(slot)                                                                                 \
+    const uint32_t ring = w_load(slot)[0];                                                         \
+    word *ring_words = words + ring;                                                               \
+    bit *ring_bits = bits + ring;                                                                  \
+    __asm__("" : "+r"(ring_words), "+r"(ring_bits))
+#define w_tap(slot) ring_words[slot]
+#define b_tap(slot) ring_bits[slot]
+#define MOVE_UP(first, count, slack)                                                               \
+    __builtin_memmove(&(first)-1 + (slack), &(first)-1, (count) * sizeof(first))
+#define TURN_RING(slot, slack, first_word, word_count, first_bit, bit_count)                       \
+    if (SELDOM(ring == 1))                                                                         \
+        MOVE_UP(w_tap(first_word), word_count, slack),                                             \
+            MOVE_UP(b_tap(first_bit), bit_count, slack);                                           \
+    w_load(slot)[0] = ring == 1 ? (slack) : ring - 1
+
 /* C's operators work on integers and on the compiler's vectors alike. */
 #define w_not(x) (~(x))
 #define w_and(x, y) ((x) & (y))
@@ -25,6 +50,9 @@
 #define w_mul(x, y) ((x) * (y))
 #define w_shli(x, n) ((x) << (n))
 #define w_shri(x, n) ((x) >> (n))
+#ifndef w_against
+#define w_against(op, x, index, value) w_##op(x, w_const(index, value))
+#endif
 #ifndef w_sari
 #define w_sari(x, n) ((word)((signed_word)(x) >> (n)))
 #endif

@@ -57,12 +57,12 @@ INLINE word w_divs(word x, word y)
 
 INLINE word w_gather_table(const uint32_t *table, bit enable, word address)
 {
-    (void)enable;
+    address &= enable;
     return BY_LANE(TABLE);
 }
 
 INLINE word w_gather(word *rows, bit enable, word address)
 {
-    (void)enable;
+    address &= enable;
     return BY_LANE(ROW);
 }

@@ -22,9 +22,7 @@ typedef uint8_t bit;
 #define b_mux(c, x, y) ((c) ? (x) : (y))
 #define w_mux(c, x, y) ((c) ? (x) : (y))
 
-#define SELDOM(x) __builtin_expect(x, 0)
 #define WAKE_IF(slot, x) (b_load(slot) |= (x))
-#define WAKES(slot) (b_load(slot) ? b_store(slot, 0), 1 : 0)
 
 #define w_eq(x, y) ((x) == (y))
 #define w_ne(x, y) ((x) != (y))
