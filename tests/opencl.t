@@ -57,7 +57,7 @@ d.agree_all(
 )
 
 form = (*d.WORK, *FORMS[0][1])
-for backend, options in (("cpu", d.WORK), ("opencl", form)):
+for backend, options in (("cpu", (*d.WORK, "--skip=no")), ("opencl", form)):
     h.succeed("build", *options, "--out", backend)
 h.equal(
     (h.TMP / "opencl/kernel.c").read_text(),

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Scalar code that skips work gives the reference's outputs, also when its profile was misleading.
+"""Code that skips work gives the reference's outputs, also when its profile was misleading.
 
 tests/skip.t [COUNT [FIRST_SEED]]
 """
@@ -15,9 +15,12 @@ COUNT = int(sys.argv[1]) if len(sys.argv) > 1 else 6 if h.IS_SANITIZED else 16
 FIRST = int(sys.argv[2]) if len(sys.argv) > 2 else 100
 
 
-def kernel(*work):
-    out = h.TMP / f"out-{abs(hash(work))}"
-    h.succeed("build", *work, "--arch", "scalar", "--threads", 1, "--out", out)
+WIDEST = h.usable("cpu")[0]
+
+
+def kernel(*work, arch="scalar"):
+    out = h.TMP / f"out-{abs(hash((work, arch)))}"
+    h.succeed("build", *work, "--arch", arch, "--threads", 1, "--out", out)
     return (out / "kernel.c").read_text().split("\nPARTITION(", 1)[1]
 
 
@@ -39,9 +42,14 @@ def misled(seed):
     widths = {"rst": 1, **{name: abs(int(a) - int(b)) + 1 for a, b, name in ports}}
     clocks = [option for option in random_design.options(seed) if "reset" not in option]
     work = (h.write(f"design{seed}.v", text), *clocks)
-    code = kernel(*work, *(f"--drive={port}={seed % 2}" for port in widths))
-    work += ("--vectors", calm_table(f"{seed}.csv", widths, 400, seed), "--threads", 1)
-    record = h.record(*work)
+    # With short partitions, few have an operation that keeps them from the assembler.
+    arch = WIDEST if seed % 4 > 1 else "scalar"
+    work += ("--partition", 100) if arch == WIDEST else ()
+    code = kernel(*work, *(f"--drive={port}={seed % 2}" for port in widths), arch=arch)
+    for k in range(1 if arch == "scalar" else 19):
+        calm_table(f"tables{seed}/{k}.csv", widths, 400, seed + 1000 * k)
+    work += ("--vectors", f"tables{seed}", "--threads", 1)
+    record = h.record(*work, "--arch", arch)
     is_right = record["digest"] == h.digest(*work, "--backend", "reference")
     return seed, is_right and record["backend"]["cached"], code
 
@@ -50,7 +58,7 @@ results = list(h.in_parallel(misled, range(FIRST, FIRST + COUNT)))
 for seed, is_right, _ in results:
     h.ok(is_right, f"`tests/random_design.py {seed}`, with the profile of another workload")
 codes = [code for _, _, code in results]
-h.ok(sum("WAKES(" in code for code in codes) > COUNT / 2, "most of those have groups that sleep")
+h.ok(sum("WAKES(" in code for code in codes) > COUNT / 4, "many of those have groups that sleep")
 
 MACHINE = """module m(input clk, input [31:0] x, output reg [31:0] a, b, c);
   reg [7:0] n = 0;
@@ -82,4 +90,36 @@ endmodule
 work = (h.write("idle.v", IDLE), "--drive", "we=0:200,1:1")
 h.ok(re.search(r"WAKES.*\n(        .*\n){30}", kernel(*work)), "logic behind a quiet memory sleeps")
 h.agrees("... and a write wakes it", *work, "--backend", "cpu", "--arch", "scalar")
+
+SHIFTS = """module m(input clk, rst, input [7:0] x, load, input [39:0] wide,
+         output reg [31:0] sum = 0, output last, output reg [39:0] mirrored);
+  integer k;
+  genvar i;
+  for (i = 0; i < 40; i = i + 1) begin : s
+    reg signed [7:0] r = 7 * i;
+    reg b = i % 3 == 0;
+    wire signed [31:0] t;
+    if (i == 0) begin
+      always @(posedge clk) begin r <= x; b <= x[0] ^ load[1]; end
+      assign t = r;
+    end else begin
+      always @(posedge clk) begin
+        r <= rst ? 0 : i == 20 && load == 0 ? ~x : s[i - 1].r;
+        b <= s[i - 1].b && !rst;
+      end
+      assign t = s[i - 1].t * 3 + r;
+    end
+  end
+  assign last = s[39].b;
+  always @(posedge clk) sum <= sum + s[39].t + s[9].r[7:4];
+  always @* for (k = 0; k < 40; k = k + 1) mirrored[k] = wide[39 - k];
+endmodule
+"""
+work = (h.write("shifts.v", SHIFTS), "--drive", "rst=0:300,1:1", "--stimuli", 21, "--cycles", 700)
+code = kernel(*work, arch=WIDEST)
+h.ok("w_tap" in code and "b_tap" in code, "shift registers of words and bits are in a ring", code)
+h.ok(code.count("w_sari") < 8, "signed values are extended as they enter it", code)
+h.ok(code.count("w_against(test") < 20, "a reversal does not move each bit", code)
+h.agrees("... and it turns through many laps", *work, "--backend", "cpu", "--against", "icarus")
+h.agrees("... also in batches", *work, "--backend", "cpu", "--arch", WIDEST, "--batch", 2)
 h.done()

@@ -9,8 +9,10 @@
 #include "cpu/cpu.h"
 #include "run/instances.h"
 #include "run/weights.h"
+#include "x86/x86.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #define PRELUDES "backends/cpu/preludes/"
 #define FACTS_FILE "kernel" FACTS_SUFFIX
@@ -20,6 +22,7 @@ enum { FEWEST_PER_UNIT = 2, MOST_PER_UNIT = 64 };
 /* Roughly, in one that is full. */
 enum { PARTITION_OPERATIONS = 400 };
 
+static const Tool COMPILER = {"cc", "CYCLEBENCH_CC", "gcc"};
 static const char FLAGS[] =
     "-std=gnu11 -O1 -fPIC -fvisibility=hidden -fno-stack-protector -fno-strict-aliasing -w";
 
@@ -36,7 +39,7 @@ typedef struct {
 
 const char *find_compiler(Arena *arena, Error *error)
 {
-    return find_tool(arena, (Tool){"cc", "CYCLEBENCH_CC", "gcc"}, error);
+    return find_tool(arena, COMPILER, error);
 }
 
 const char *share_suffix(Arena *arena, uint32_t share)
@@ -103,6 +106,28 @@ static void add_units(const Compilation *c, Commands *commands, uint32_t partiti
     }
 }
 
+/* Leaves in `partitions` the count of those that `words` then have the C compiler take. */
+static bool add_assembly(const Compilation *c, const char *folder, uint32_t share,
+                         Commands *commands, uint32_t *partitions, Strings *words, Error *error)
+{
+    Arena *arena = c->arena, scratch = {0};
+    Numbers left = {0};
+    const char *suffix = share_suffix(arena, share), *name = format(arena, "kernel%s.s", suffix);
+    bool ok = write_text(
+        arena, folder, name,
+        assemble_kernel(&scratch, c->kernel->code.shares.at[share].text, suffix, &left), error);
+    Buffer choice = {.arena = arena};
+    for (uint32_t i = 0; i < left.count; i++)
+        append(&choice, "||n==%u", left.at[i]);
+    PUSH(arena, *words, format(arena, "-DIS_IN_C(n)=(0%s)", buffer_text(&choice)));
+    *partitions = left.count;
+    Command command = {0};
+    ADD_WORDS(arena, &command.words, c->compiler, "-c", name);
+    PUSH(arena, *commands, command);
+    arena_free(&scratch);
+    return ok;
+}
+
 static bool run_compiler(const Compilation *c, const char *folder, Error *error)
 {
     Arena *arena = c->arena;
@@ -114,8 +139,11 @@ static bool run_compiler(const Compilation *c, const char *folder, Error *error)
         Strings words = {0};
         ADD_WORDS(arena, &words, "entry.c", format(arena, "-DKERNEL=\"%s\"", kernel_file(arena, p)),
                   format(arena, "-DSUFFIX=%s", share_suffix(arena, p)));
-        add_units(c, &commands, code->shares.at[p].layout.partitions,
-                  MAX(1, cores / code->shares.count), words);
+        uint32_t partitions = code->shares.at[p].layout.partitions;
+        if (c->kernel->is_assembled &&
+            !add_assembly(c, folder, p, &commands, &partitions, &words, error))
+            return false;
+        add_units(c, &commands, partitions, MAX(1, cores / code->shares.count), words);
     }
     for (uint32_t vectors = 2; roll && vectors--;)
         if (roll->host_operations[vectors] || !vectors)
@@ -170,7 +198,8 @@ static bool open_entry(Compilation *c, const char *kind, CacheFill *fill, Archiv
                        Error *error)
 {
     const Settings *settings = c->build->c->settings;
-    const uint32_t choices[] = {c->form.threads, c->form.batch, skips_work(c->build)};
+    const uint32_t choices[] = {c->form.threads, c->form.batch, skips_work(c->build),
+                                c->kernel->is_assembled};
     Key key = kernel_key(c->build);
     key_tool(&key, c->compiler);
     key_bytes(&key, choices, sizeof choices);
@@ -233,7 +262,8 @@ bool build_kernel(Arena *arena, Build *build, Kernel *kernel, Error *error)
                      .cores = MIN(allowed_cores(), MOST_PARTS)};
     if (!c.compiler)
         return false;
-    c.drafter = new_drafter(arena, build, &c.prices);
+    kernel->is_assembled = kernel->target->has_assembler && !getenv(COMPILER.variable);
+    c.drafter = new_drafter(arena, build, kernel->is_assembled, &c.prices);
     c.form = wanted_form(&c);
     kernel->may_work_alone = !c.form.threads;
     bool ok = find_kernel(&c, error);

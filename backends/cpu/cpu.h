@@ -19,6 +19,7 @@ typedef struct {
     /* How its prelude stores a `bit`: the size for all lanes, and each byte when all are 1. */
     uint32_t bit_bytes;
     uint8_t true_byte;
+    bool has_assembler; /* in backends/x86 */
 } Target;
 
 /* What preludes/entry.c exports: runs at least one step, up to the first with an alarm. A step is a
@@ -74,6 +75,7 @@ typedef struct {
     Numbers cycle;          /* all the stretches */
     const Partner *partner; /* optional */
     Code code;
+    bool is_assembled;   /* It is, unless the user has named a compiler. */
     bool is_estimated;   /* One thread runs every share. */
     bool may_work_alone; /* The same, for as long as the other threads are slow to come. */
     const char *library;
@@ -102,7 +104,7 @@ static inline Word *state_handle(const State *state, uint32_t handle, uint32_t l
 
 /* draft.c: from a case to the text of its shares. */
 typedef struct Drafter Drafter;
-Drafter *new_drafter(Arena *arena, const Build *build, const Terms *prices);
+Drafter *new_drafter(Arena *arena, const Build *build, bool is_assembled, const Terms *prices);
 void free_drafter(Drafter *drafter);
 bool skips_work(const Build *build);
 /* The fastest that has the form, on at most `cores` where that leaves the threads open. */

@@ -11,6 +11,9 @@ static const double FIRST_GAIN = 1.3, LATER_GAIN = 1.1;
  */
 static const double SHORTEST_SHARE = 7;
 
+/* Only a C compiler needs short functions, and it still gets those with rare operations. */
+enum { ASSEMBLED_COST = 2000 };
+
 /* The design for one batch, on one thread. */
 typedef struct {
     Module *module;
@@ -24,14 +27,19 @@ struct Drafter {
     Arena *arena, scratch;
     const Build *build;
     const Terms *prices;
+    uint32_t usual_cost; /* of a partition, or 0 */
     Netlist netlist;
     Whole wholes[MOST_BATCHED + 1];
 };
 
-Drafter *new_drafter(Arena *arena, const Build *build, const Terms *prices)
+Drafter *new_drafter(Arena *arena, const Build *build, bool is_assembled, const Terms *prices)
 {
-    return arena_copy(arena, &(Drafter){.arena = arena, .build = build, .prices = prices}, 1,
-                      sizeof(Drafter));
+    return arena_copy(arena,
+                      &(Drafter){.arena = arena,
+                                 .build = build,
+                                 .prices = prices,
+                                 .usual_cost = is_assembled ? ASSEMBLED_COST : 0},
+                      1, sizeof(Drafter));
 }
 
 void free_drafter(Drafter *d)
@@ -50,9 +58,10 @@ bool skips_work(const Build *build)
 static Share plan_share(Drafter *d, const Module *module, Profile profile, const double **work)
 {
     Arena arena = {0};
+    uint32_t wanted = (uint32_t)d->build->c->settings->partition.value;
     Plan plan = {.module = module,
                  .weights = d->build->weights,
-                 .partition_cost = (uint32_t)d->build->c->settings->partition.value,
+                 .partition_cost = wanted || !profile ? wanted : d->usual_cost,
                  .profile = profile,
                  .is_masked = profile && d->build->device.lanes > 1,
                  .prices = d->prices};

@@ -14,8 +14,7 @@
 #include <math.h>
 
 enum { ROUNDS = 7, MOST_COMPARED = 24, MOST_SHARERS = 16, DEEPEST_GATES = 4 };
-/* The load and store of a register that holds; a variable that lives long, and mostly in memory. */
-enum { HOLD_COST = 2, VARIABLE_COST = 2 };
+
 /* `rare` is taken when `select` is `value`. */
 typedef struct {
     Ref select, usual, rare;
@@ -35,6 +34,7 @@ typedef struct {
     const Module *module;
     const Node *nodes;
     Profile profile;
+    SkipCosts costs;
     Users users;
     const uint32_t *group;
     bool *stays_mux, *stays_gate; /* by node */
@@ -210,8 +210,9 @@ static void add_move(Brancher *b, Ref value, uint32_t guard)
 /* What a branch spares besides its rare arm. */
 static double saving_of(const Brancher *b, Ref ref, Fork fork)
 {
-    return (double)step_cost(b->nodes[ref].op, b->profile) +
-           (is_own_value(b, fork.usual) ? HOLD_COST : 0) - (ref == b->target ? VARIABLE_COST : 0);
+    return step_cost(b->nodes[ref].op, b->profile) +
+           (is_own_value(b, fork.usual) ? b->costs.hold : 0) -
+           (ref == b->target ? b->costs.variable : 0);
 }
 
 /* Chains run along the usual arms, and may be too long to recurse on. */
@@ -305,12 +306,12 @@ static void price_guards(Brancher *b, bool is_last)
         untested[b->requests.at[i].guard] += b->requests.at[i].saving;
     for (uint32_t g = s->guards.count; guards[--g].condition != NONE;) {
         double reached = share_of(guards[guards[g].parent].cycles);
-        tested[g] += reached * TEST_COST + guards[g].turns * turn_cost(b->profile);
+        tested[g] += reached * b->costs.test + guards[g].turns * b->costs.turn;
         fails[g] = tested[g] >= reached * untested[g];
         tested[guards[g].parent] += fmin(tested[g], reached * untested[g]);
         double often =
             share_of(among(all_cycles(), b->profile[guards[g].condition]->ones, guards[g].value));
-        untested[guards[g].parent] += fmin(untested[g], TEST_COST + often * untested[g]);
+        untested[guards[g].parent] += fmin(untested[g], b->costs.test + often * untested[g]);
     }
     for (uint32_t g = 1; g < s->guards.count; g++)
         is_in_failure[g] = fails[guards[g].parent] || is_in_failure[guards[g].parent];
@@ -326,6 +327,7 @@ Steps find_branches(Arena *arena, const Module *module, Profile profile, Guards 
     Brancher b = {.module = module,
                   .nodes = graph->nodes.at,
                   .profile = profile,
+                  .costs = skip_costs(profile),
                   .users = find_users(&own, graph),
                   .group = group,
                   .stays_mux = NEW(&own, bool, graph->nodes.count),

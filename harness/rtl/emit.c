@@ -373,9 +373,6 @@ static void emit_partition(Emitter *e, uint32_t p)
         emit_step(e, e->step);
     }
     leave_for(e, ALWAYS);
-    if (plan->module->tap && p + 1 == plan->layout.partitions)
-        append(&e->out, "    TURN_RING(%u, %d, %u, %u, %u, %u);\n", plan->ring_slot, RING_SLACK,
-               plan->first_tap[0], plan->taps[0], plan->first_tap[1], plan->taps[1]);
     close_scope(e);
     append(&e->out, "%s", is_whole_body ? "" : "#endif\n");
 }
@@ -409,11 +406,17 @@ const char *plan_kernel(Arena *arena, Plan *plan)
     Buffer list = {.arena = arena};
     for (uint32_t p = 0; p < plan->layout.partitions; p++)
         append(&list, " \\\n    DO(%u)", p);
+    const char *turn =
+        !plan->module->tap
+            ? ""
+            : format(arena, " TURN_RING(%u, %d, %u, %u, %u, %u)", plan->ring_slot, RING_SLACK,
+                     plan->first_tap[0], plan->taps[0], plan->first_tap[1], plan->taps[1]);
     const Blank blanks[] = {
         {"LIST", buffer_text(&list)},
         {"EARLY", format(arena, "%u", plan->layout.early_partitions)},
         {"ALARM", plan->layout.alarm == NO_SLOT ? "w_splat(0)"
                                                 : format(arena, "w_load(%u)", plan->layout.alarm)},
+        {"TURN", turn},
         {"PARTITIONS", partitions},
     };
     return FILL(arena, embedded("harness/rtl/kernel.c.in"), blanks);

@@ -19,6 +19,7 @@ typedef struct {
     const Module *module;
     const Node *nodes;
     Profile profile;
+    SkipCosts costs;
     Users users;
     Cycles *due;        /* by node: when it must run */
     Numbers *earlier;   /* by node: the accesses of its memory that come before it */
@@ -155,7 +156,7 @@ static void charge_watching(const Grouper *g, Ref ref, uint32_t maker, Numbers *
         uint32_t reader = readers->at[i];
         gain[reader] -= share_of(g->runs.at[reader]) + share_of(g->profile[ref]->changes);
         gain[maker == ALWAYS ? reader : maker] -=
-            share_of(g->runs.at[maker]) * watch_cost(g->profile) / readers->count;
+            share_of(g->runs.at[maker]) * g->costs.watch / readers->count;
     }
     readers->count = 0;
 }
@@ -186,7 +187,7 @@ static void price_groups(Grouper *g, const Steps *awake)
     }
     EACH_NODE (ref, graph)
         if (gain[g->group[ref]] <=
-            TEST_COST + turns_of(g->runs.at[g->group[ref]]) * turn_cost(g->profile))
+            g->costs.test + turns_of(g->runs.at[g->group[ref]]) * g->costs.turn)
             g->group[ref] = ALWAYS;
 }
 
@@ -194,7 +195,10 @@ uint32_t *find_groups(Arena *arena, const Module *module, Profile profile, const
                       Guards *guards)
 {
     const Graph *graph = &module->graph;
-    Grouper g = {.module = module, .nodes = graph->nodes.at, .profile = profile};
+    Grouper g = {.module = module,
+                 .nodes = graph->nodes.at,
+                 .profile = profile,
+                 .costs = skip_costs(profile)};
     g.users = find_users(&g.arena, graph);
     g.due = NEW(&g.arena, Cycles, graph->nodes.count);
     g.earlier = NEW(&g.arena, Numbers, graph->nodes.count);

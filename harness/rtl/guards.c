@@ -8,15 +8,11 @@ static bool is_scalar(Profile profile)
     return profile[1]->ones.lanes == 1;
 }
 
-/* What any of many lanes may do follows no pattern that a predictor could learn. */
-uint32_t turn_cost(Profile profile)
+/* A third or so of one lane's turns are mispredicted. Those of many lanes have less of a pattern.
+ */
+SkipCosts skip_costs(Profile profile)
 {
-    return is_scalar(profile) ? 10 : 20;
-}
-
-uint32_t watch_cost(Profile profile)
-{
-    return is_scalar(profile) ? 3 : 5;
+    return is_scalar(profile) ? (SkipCosts){3, 10, 3, 2, 2} : (SkipCosts){3, 20, 5, 2, 6};
 }
 
 /* The table's costs are those of vectors, for which memory is dear and a mux is not. */

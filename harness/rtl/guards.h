@@ -14,11 +14,15 @@
 
 enum { ALWAYS = 0, NOT_RUN = UINT32_MAX, DEEPEST_GUARD = 6 };
 
-/* The cost model that decides what to skip, in instructions: a test with its branch, each change
- * of a branch's direction (a third or so are mispredicted), and the watching of one value. */
-enum { TEST_COST = 3 };
-uint32_t turn_cost(Profile profile);
-uint32_t watch_cost(Profile profile);
+/* The cost model that decides what to skip, in instructions. */
+typedef struct {
+    double test;     /* with its branch */
+    double turn;     /* a change of a branch's direction */
+    double watch;    /* of one value */
+    double hold;     /* the load and store of a register that keeps its value */
+    double variable; /* one that lives long, and mostly in memory */
+} SkipCosts;
+SkipCosts skip_costs(Profile profile);
 uint32_t step_cost(Op op, Profile profile);
 
 typedef struct {

@@ -34,6 +34,7 @@
 #define MOVE_UP(first, count, slack)                                                               \
     __builtin_memmove(&(first)-1 + (slack), &(first)-1, (count) * sizeof(first))
 #define TURN_RING(slot, slack, first_word, word_count, first_bit, bit_count)                       \
+    RING(slot);                                                                                    \
     if (SELDOM(ring == 1))                                                                         \
         MOVE_UP(w_tap(first_word), word_count, slack),                                             \
             MOVE_UP(b_tap(first_bit), bit_count, slack);                                           \

@@ -19,7 +19,10 @@
 #define ARRAY(type, name) __attribute__((unused)) type *restrict name /* NOLINT: a declarator */
 #define STATE ARRAY(word, words), ARRAY(bit, bits), ARRAY(word, rows), ARRAY(const uint32_t, table)
 #define PARTITION(n) __attribute__((noinline)) void OWN(partition##n)(STATE)
-#define COMPILES(n) ((n) % UNITS == UNIT)
+#ifndef IS_IN_C
+#define IS_IN_C(n) 1
+#endif
+#define COMPILES(n) (IS_IN_C(n) && (n) % UNITS == UNIT)
 
 #include KERNEL
 
@@ -34,6 +37,7 @@ __attribute__((visibility("default"))) uint64_t OWN(cyclebench_step)(STATE, uint
 {
     for (uint64_t done = 1;; done++) {
         EACH_PARTITION(CALL)
+        END_CYCLE;
         if (done == steps || b_any(w_ne(ALARM, w_splat(0))))
             return done;
     }
@@ -51,6 +55,7 @@ __attribute__((visibility("default"))) void OWN(cyclebench_half)(STATE, uint32_t
 {
     if (is_late) {
         EACH_PARTITION(CALL_IF_LATE)
+        END_CYCLE;
     } else {
         EACH_PARTITION(CALL_IF_EARLY)
     }

@@ -1,0 +1,108 @@
+/* An instruction takes in an operand that only it uses, where the processor does both at once. */
+#include "x86/code.h"
+
+enum {
+    TABLE_C = 0xf0,
+    TABLE_A = 0xcc,
+    TABLE_B = 0xaa,
+    TABLE_NOT = 0x33,
+    TABLE_AND = 0x88,
+    TABLE_ANDN = 0x22
+};
+
+enum { MOST_SEARCHED = 1000 };
+
+static bool is_plain_vector(const Instruction *in)
+{
+    return in->kind == I_VECTOR && !in->arg[MASK] && !(in->flags & ON_QUADS);
+}
+
+static bool is_bitwise(const Instruction *in)
+{
+    return is_plain_vector(in) && in->imm && !(in->flags & HAS_IMMEDIATE);
+}
+
+/* The operation, on truth tables. */
+static uint32_t combined(const Instruction *in, uint32_t a, uint32_t b)
+{
+    uint32_t table = 0;
+    for (uint32_t i = 0; i < 8; i++)
+        table |= (in->imm >> (2 * (a >> i & 1) + (b >> i & 1)) & 1) << i;
+    return table;
+}
+
+/* Whether operand `i`, which is `inner`, has become a part of the instruction. */
+static bool absorb(Instruction *in, uint32_t i, Instruction inner)
+{
+    Id other = in->arg[A + B - i];
+    if (in->kind == I_BLEND && i == B && is_plain_vector(&inner)) {
+        inner.arg[C] = other, inner.arg[MASK] = in->arg[MASK];
+    } else if (is_bitwise(in) && is_bitwise(&inner)) {
+        uint32_t table = combined(&inner, TABLE_A, TABLE_B);
+        inner.imm = i == A ? combined(in, table, TABLE_C) : combined(in, TABLE_C, table);
+        inner.kind = I_TERNARY, inner.arg[C] = other;
+    } else if (in->kind == I_GATE && in->imm == TABLE_AND && inner.kind == I_GATE &&
+               inner.imm == TABLE_NOT) {
+        inner = (Instruction){I_GATE, "andn", 0, TABLE_ANDN, .arg = {inner.arg[A], other}};
+    } else {
+        return false;
+    }
+    *in = inner;
+    return true;
+}
+
+/* Whether `id` is a load of what the store replaces. */
+static bool is_old_value(const Instruction *list, Id id, const Instruction *store)
+{
+    bool is_old = list[id].kind == I_LOAD && store - &list[id] < MOST_SEARCHED;
+    for (const Instruction *in = &list[id]; is_old && in < store; in++) {
+        bool is_same = in->place.area == store->place.area && in->place.slot == store->place.slot &&
+                       in->place.is_bit == store->place.is_bit;
+        is_old = in == &list[id] ? is_same : !is_same || in->kind != I_STORE;
+    }
+    return is_old;
+}
+
+/* A store that changes the old value does so in memory. */
+static void change_in_place(const Instruction *list, Instruction *store)
+{
+    const Instruction *value = &list[store->arg[A]];
+    if (value->kind == I_BLEND && is_old_value(list, value->arg[A], store))
+        store->arg[MASK] = value->arg[MASK], store->arg[A] = value->arg[B];
+    for (uint32_t i = A; i <= B && value->kind == I_GATE && value->flags & COMMUTES && !store->name;
+         i++)
+        if (is_old_value(list, value->arg[i], store))
+            store->name = value->name, store->arg[A] = value->arg[A + B - i];
+}
+
+/* Gives each value's uses. */
+static uint32_t *drop_unused(Arena *arena, Routine *routine)
+{
+    uint32_t *uses = NEW(arena, uint32_t, routine->list.count);
+    for (Id id = routine->list.count; id-- > FIRST_ID;) {
+        Instruction *in = &routine->list.at[id];
+        if (!uses[id] && in->kind != I_STORE && in->kind < I_SCATTER)
+            *in = (Instruction){.kind = I_NOTHING};
+        for (uint32_t i = 0; i < OPERANDS; i++)
+            uses[in->arg[i]]++;
+    }
+    return uses;
+}
+
+void fuse(Arena *arena, Routine *routine)
+{
+    const uint32_t *uses = drop_unused(arena, routine);
+    Instruction *list = routine->list.at;
+    for (Instruction *in = list + FIRST_ID; in < list + routine->list.count; in++) {
+        if (in->kind == I_STORE && !in->arg[MASK] && uses[in->arg[A]] == 1)
+            change_in_place(list, in);
+        for (uint32_t i = A; i <= B; i++) {
+            /* A negation costs nothing there, however many use it. */
+            const Instruction *inner = &list[in->arg[i]];
+            if (in->arg[i] && (uses[in->arg[i]] == 1 || inner->kind == I_GATE) &&
+                absorb(in, i, *inner))
+                break;
+        }
+    }
+    drop_unused(arena, routine);
+}

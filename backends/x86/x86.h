@@ -1,0 +1,14 @@
+/* Kernel text to AVX-512 assembly, a partition at a time. A C compiler cannot know that state is
+ * as good a place for a value as its stack, and spends a fifth of its instructions on moving values
+ * about; docs/performance.md has the figures. The steps are read.c, fuse.c, and write.c with
+ * registers.c. */
+#ifndef X86_X86_H
+#define X86_X86_H
+
+#include "base/text.h"
+
+/* Partitions have the ABI of preludes/entry.c, and `suffix` after their names. `left` gets those
+ * that use a rare operation, such as a division, and so must go to the C compiler. */
+const char *assemble_kernel(Arena *arena, const char *text, const char *suffix, Numbers *left);
+
+#endif
