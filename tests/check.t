@@ -58,8 +58,14 @@ h.ok(found and replay(result, env).returncode == 1, "a fault in one lane", h.des
 
 missing = {"CYCLEBENCH_VERILATOR": "/nowhere/verilator"}
 result = h.cyclebench("check", SOURCE, "--cycles", 10, "--arch", "scalar", env=missing)
+unnamed = result.stdout
 skipped = result.returncode == 0 and "verilator # SKIP" in result.stdout
 h.ok(skipped and "icarus agrees" in result.stdout, "a missing peer is skipped", h.describe(result))
 result = h.cyclebench("check", SOURCE, "--backend", "verilator", env=missing)
 h.ok(result.returncode == 3 and "not ok" in result.stdout, "unless it was asked for")
+
+h.ok("cxxrtl" not in unnamed, "cxxrtl runs only if it is named", unnamed)
+h.agrees("and then agrees", "rv32", "--stimuli=3", "--cycles=300", "--backend=cxxrtl")
+falling = h.write("falling.v", SOURCE.read_text().replace("posedge", "negedge"))
+h.refuses("or refuses", 3, "one rising clock", "run", falling, "--backend=cxxrtl")
 h.done()

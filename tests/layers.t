@@ -5,7 +5,7 @@ import re
 
 import harness as h
 
-BACKENDS = "cpu|opencl|cuda|fpga|hybrid|verilator|icarus|booksim|mql|ns3|dsim"
+BACKENDS = "cpu|opencl|cuda|fpga|hybrid|verilator|cxxrtl|icarus|booksim|mql|ns3|dsim"
 MAY_USE = {
     "base": {"base"},
     "rtl": {"rtl", "base"},

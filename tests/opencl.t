@@ -89,6 +89,11 @@ h.equal(
     (True, 0, "fused, no pipeline"),
     "without the pipeline, nothing overlaps",
 )
+own = {"CYCLEBENCH_CACHE": h.TMP / "no-binary"}
+want = h.digest("counter", *CL, env=own)
+(binary,) = own["CYCLEBENCH_CACHE"].glob("opencl/*/program.bin")
+binary.write_bytes(b"")
+h.equal(h.digest("counter", *CL, env=own), want, "a driver that gives no binary gets the source")
 h.refuses(
     "a schedule that only cuda has", 2, "no 'stream'", "run", "counter", *CL, "--schedule", "stream"
 )

@@ -52,16 +52,12 @@ bool load_nvml(void)
            nvml.Init() == CU_SUCCESS;
 }
 
-/* The results from 700 to 799, and the unknown error, leave a context that cannot be used again. */
+/* These faults of a kernel or of the hardware, and the unknown error, leave a context that cannot
+ * be used again. */
 bool cu_went_well(CuResult result, const char *call, Error *error)
 {
-    enum {
-        FIRST_FATAL = 700,
-        LAST_FATAL = 799,
-        UNKNOWN = 999,
-        UNAVAILABLE = 46,
-        UNCORRECTABLE = 214
-    };
+    static const CuResult FATAL[] = {46,  214, 700, 702, 709, 710, 714,
+                                     715, 716, 717, 718, 719, 999};
     if (result == CU_SUCCESS)
         return true;
     const char *text = NULL;
@@ -77,8 +73,9 @@ bool cu_went_well(CuResult result, const char *call, Error *error)
                            "the NVIDIA driver is older than NVRTC (%s: %s); update it, or name an "
                            "older NVRTC in CYCLEBENCH_NVRTC",
                            call, text);
-    bool is_lost = (FIRST_FATAL <= result && result <= LAST_FATAL) || result == UNKNOWN ||
-                   result == UNAVAILABLE || result == UNCORRECTABLE;
+    bool is_lost = false;
+    for (size_t i = 0; i < COUNT_OF(FATAL); i++)
+        is_lost |= result == FATAL[i];
     return unavailable(error, "CUDA failed (%s gave %d: %s)%s", call, result, text,
                        is_lost ? "; the device was lost, so see `nvidia-smi` and the system's log"
                                : "");

@@ -143,7 +143,8 @@ static bool wait_for(Card *card, uint64_t clocks, Error *error)
     Handles *h = card->context;
     unsigned seconds = WAIT_SECONDS * (getenv("XCL_EMULATION_MODE") ? EMULATION_SLOWDOWN : 1);
     unsigned state = xrt.RunWaitFor(h->run, 1000 * seconds);
-    h->is_hung = state == XRT_TIMED_OUT;
+    /* XRT documents that a wait which times out gives the run's present state. */
+    h->is_hung = state < XRT_COMPLETED || state == XRT_SUBMITTED || state == XRT_TIMED_OUT;
     if (h->is_hung)
         return unavailable(
             error, "the kernel hangs: it did not end within %u s; run `xbutil reset`", seconds);

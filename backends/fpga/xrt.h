@@ -6,7 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { XRT_COMPLETED = 4, XRT_TIMED_OUT = 8 };
+/* The states before XRT_COMPLETED are those of a run that has not ended. */
+enum { XRT_COMPLETED = 4, XRT_SUBMITTED = 7, XRT_TIMED_OUT = 8 };
 enum { XRT_TO_DEVICE, XRT_FROM_DEVICE };
 
 /* clang-format off */

@@ -5,6 +5,7 @@
 #include "base/file.h"
 
 #define FACTS_FILE "program" FACTS_SUFFIX
+#define SOURCE_FILE "program.cl"
 #define BINARY_FILE "program.bin"
 #define VECTOR_ARCH "vector"
 #define SCALAR_ARCH "scalar"
@@ -87,6 +88,10 @@ static bool probe(Arena *arena, Devices *devices, Error *error)
                          .is_emulated = names_emulator(name)};
         if (!number_of(id, CL_DEVICE_AVAILABLE) || !number_of(id, CL_DEVICE_COMPILER_AVAILABLE))
             device.missing = "the device or its compiler is not available";
+        const char *version = text_of(arena, id, CL_DEVICE_VERSION);
+        if (after(version, "OpenCL 1.0") || after(version, "OpenCL 1.1") ||
+            !number_of(id, CL_DEVICE_ENDIAN_LITTLE))
+            device.missing = "it must be little-endian, with OpenCL 1.2 or later";
         if (is_cpu(id))
             PUSH(arena, *devices, device);
         device.arch = SCALAR_ARCH, device.lanes = WARP_LANES;
@@ -115,6 +120,13 @@ static bool build_binary(const Compilation *c, Error *error)
     char *log = NEW(c->arena, char, size + 1);
     cl.GetProgramBuildInfo(d->binary, id, CL_PROGRAM_BUILD_LOG, size, log, NULL);
     return unavailable(error, "the OpenCL compiler failed (clBuildProgram):\n%s", log);
+}
+
+static bool build_source(const Compilation *c, const char *text, Error *error)
+{
+    cl_int status;
+    c->device->binary = cl.CreateProgramWithSource(c->device->context, 1, &text, NULL, &status);
+    return cl_went_well(status, "clCreateProgramWithSource", error) && build_binary(c, error);
 }
 
 static bool save_binary(const Compilation *c, const char *folder, Error *error)
@@ -146,20 +158,19 @@ static bool fill(void *context, const char *folder, Error *error)
                                     : SCHEDULE_GRAPH;
         text = write_program(
             c->arena, c->build, netlist.top, (uint32_t)c->build->c->settings->partition.value,
-            embedded("backends/opencl/preludes/dialect.h"), folder, "program.cl", program, error);
+            embedded("backends/opencl/preludes/dialect.h"), folder, SOURCE_FILE, program, error);
     }
     netlist_free(&netlist);
     if (!text)
         return false;
-    cl_int status;
-    d->binary = cl.CreateProgramWithSource(d->context, 1, &text, NULL, &status);
+
     Archive archive = {.data.arena = c->arena};
     archive_program(&archive, program);
-    return cl_went_well(status, "clCreateProgramWithSource", error) && build_binary(c, error) &&
-           save_binary(c, folder, error) &&
+    return build_source(c, text, error) && save_binary(c, folder, error) &&
            archive_save(&archive, path_in(c->arena, folder, FACTS_FILE), error);
 }
 
+/* A driver need not give a binary, nor take back its own. */
 static bool load_binary(const Compilation *c, const char *folder, Error *error)
 {
     ClDevice *d = c->device;
@@ -170,6 +181,11 @@ static bool load_binary(const Compilation *c, const char *folder, Error *error)
     d->binary = cl.CreateProgramWithBinary(d->context, 1, d->part ? &d->part : &d->id, &bytes.size,
                                            &(const unsigned char *){(unsigned char *)bytes.bytes},
                                            NULL, &status);
+    if (status == CL_INVALID_VALUE || status == CL_INVALID_BINARY) {
+        Buffer text = {.arena = c->arena};
+        return read_file(path_in(c->arena, folder, SOURCE_FILE), &text, error) &&
+               build_source(c, buffer_text(&text), error);
+    }
     return cl_went_well(status, "clCreateProgramWithBinary", error) && build_binary(c, error);
 }
 

@@ -29,6 +29,15 @@ bool write_driver_headers(Arena *arena, const char *folder, Error *error)
     return true;
 }
 
+const char *port_list(Arena *arena, Ports ports, const char *prefix)
+{
+    Buffer list = {.arena = arena};
+    const uint32_t *first = first_words(arena, ports);
+    for (uint32_t i = 0; i < ports.count; i++)
+        append(&list, " DO(%s%u, %u, %d)", prefix, i, first[i], ports.at[i].resets_when_low);
+    return buffer_text(&list);
+}
+
 static bool fill(void *context, const char *folder, Error *error)
 {
     const Filler *f = context;
@@ -109,6 +118,16 @@ bool run_peer(const Build *build, Strings words, Job *job, int job_file, uint32_
     add_strings(&arena, &runner.command.words, words);
     PUSH(&arena, runner.command.words, format(&arena, "+job=%d", job_file));
     bool ok = run_threads(job, threads, run_until_done, &runner, error);
+    arena_free(&arena);
+    return ok;
+}
+
+bool run_peer_program(const Build *build, Job *job, int job_file, uint32_t threads, Error *error)
+{
+    Arena arena = {0};
+    Strings words = {0};
+    PUSH(&arena, words, path_in(&arena, build->folder, build->code_file));
+    bool ok = run_peer(build, words, job, job_file, threads, error);
     arena_free(&arena);
     return ok;
 }

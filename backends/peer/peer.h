@@ -12,6 +12,9 @@
 /* What a driver includes, under the same paths as in the source tree. */
 bool write_driver_headers(Arena *arena, const char *folder, Error *error);
 
+/* For a driver: DO(port, first word, whether it resets when low) for each. */
+const char *port_list(Arena *arena, Ports ports, const char *prefix);
+
 /* Builds in `folder`, which already holds WRAPPED_FILE. The wrapper has the ports clockN, inN and
  * outN, each numbered from 0, and `load`, at whose rise it reads the images. `includes` is the
  * design's -I options. Neither has a character that a tool would expand. */
@@ -41,5 +44,7 @@ const char *files_folder(Arena *arena, const Design *design);
  * last word that it gets is `+job=FD`. */
 bool run_peer(const Build *build, Strings words, Job *job, int job_file, uint32_t threads,
               Error *error);
+/* A backend's run(), where its `code_file` is that program. */
+bool run_peer_program(const Build *build, Job *job, int job_file, uint32_t threads, Error *error);
 
 #endif

@@ -12,15 +12,6 @@
 static const char LATER_CODES[] = "ASCRANGE GENUNNAMED MISINDENT PROCASSINIT SIDEEFFECT UNUSEDLOOP "
                                   "WIDTHEXPAND WIDTHTRUNC WIDTHXZEXPAND";
 
-static const char *port_list(Arena *arena, Ports ports, const char *prefix)
-{
-    Buffer list = {.arena = arena};
-    const uint32_t *first = first_words(arena, ports);
-    for (uint32_t i = 0; i < ports.count; i++)
-        append(&list, " DO(%s%u, %u, %d)", prefix, i, first[i], ports.at[i].resets_when_low);
-    return buffer_text(&list);
-}
-
 static bool translate(Arena *arena, const Design *design, const char *program, const char *folder,
                       Strings includes, Error *error)
 {
@@ -106,19 +97,9 @@ static bool build(Arena *arena, Build *build, Error *error)
            build_peer(arena, build, *tools, &(Peer){"--version", write_call, compile}, error);
 }
 
-static bool run(const Build *build, Job *job, int job_file, uint32_t threads, Error *error)
-{
-    Arena arena = {0};
-    Strings words = {0};
-    PUSH(&arena, words, path_in(&arena, build->folder, PROGRAM_FILE));
-    bool ok = run_peer(build, words, job, job_file, threads, error);
-    arena_free(&arena);
-    return ok;
-}
-
 const Backend VERILATOR = {.name = "verilator",
                            .probe = probe,
                            .supports = supports,
                            .build = build,
-                           .run = run,
+                           .run = run_peer_program,
                            .is_peer = true};

@@ -164,7 +164,9 @@ static bool check_backend(Checker *k, const Backend *backend, Error *error)
     const Settings *settings = k->c->settings;
     bool is_named = find_string(settings->backends, backend->name) < settings->backends.count;
     if (backend->kind != settings->kind ||
-        (settings->backends.count ? !is_named : backend == k->baseline.build->backend))
+        (settings->backends.count
+             ? !is_named
+             : backend == k->baseline.build->backend || backend->must_be_named))
         return true;
     Devices devices;
     if (!devices_of(k->arena, settings, backend, &devices, error)) {

@@ -87,6 +87,7 @@ struct Backend {
     bool is_peer;           /* It is another simulator, which reads the sources itself. */
     bool is_planned;        /* It runs partitions, so weights matter to it. */
     bool has_devices;       /* It takes large jobs, and --device may list several. */
+    bool must_be_named;     /* for `check` to run it */
     bool has_one_thread;
     bool cross_compiles; /* It builds for any --arch that it is given. */
 };
