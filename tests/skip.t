@@ -4,6 +4,8 @@
 tests/skip.t [COUNT [FIRST_SEED]]
 """
 
+import pathlib
+import platform
 import random
 import re
 import sys
@@ -122,4 +124,14 @@ h.ok(code.count("w_sari") < 8, "signed values are extended as they enter it", co
 h.ok(code.count("w_against(test") < 20, "a reversal does not move each bit", code)
 h.agrees("... and it turns through many laps", *work, "--backend", "cpu", "--against", "icarus")
 h.agrees("... also in batches", *work, "--backend", "cpu", "--arch", WIDEST, "--batch", 2)
+
+# The assembler needs no AVX-512 itself.
+if platform.machine() == "x86_64":
+    for design in (work[0], h.TMP / "m.v", "rv32", "sha256"):
+        h.succeed("build", design, "--arch=avx512", "--out=assembled")
+        text = (h.TMP / "assembled/kernel.s").read_text()
+        is_right = ("ENTER partition0," in text) == (design != h.TMP / "m.v")
+        h.ok(is_right, f"{pathlib.Path(design).name} is assembled unless it divides", text)
+if WIDEST != "avx512":
+    h.skip("running assembled kernels", "this processor lacks AVX-512")
 h.done()

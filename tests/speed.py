@@ -114,7 +114,7 @@ def catalogue():
 
 def tenfold():
     """Each of size, stimuli and cycles in turn."""
-    header("Ten times the work", "Case", "Cold build, s", "Its MB", "Run, s", "Its MB")
+    header("Ten times the work", "Case", "Front end + compilation, s", "Run, s", "MB")
     env = {"CYCLEBENCH_CACHE": h.TMP / "tenfold"}
     for units, stimuli, cycles in ((100, 1, 1), (1000, 1, 1), (100, 10, 1), (100, 1, 10)):
         source = h.write(f"tangle{units}.v", large_design.generate(units))
@@ -124,7 +124,6 @@ def tenfold():
         row(
             f"{units} units, {STIMULI * stimuli} stimuli of {1000 * cycles} cycles",
             f"{cold['cold_frontend_seconds']:.1f} + {cold['cold_compile_seconds']:.1f}",
-            f"{cold.get('compile_peak_memory_bytes', 0) / 1e6:.0f}",
             f"{warm['run_seconds']:.2f}",
             f"{warm['peak_memory_bytes'] / 1e6:.1f}",
         )

@@ -115,6 +115,8 @@ h.ok(
     "each thread's times are a part of the run",
     backend,
 )
+again = {h.record(*TANGLE, "--threads", 3, "--batch", 1)["metrics"]["run_seconds"] for _ in "123"}
+h.ok(len(again) > 1, "the time is the clock's, not the cost model's", str(again))
 h.succeed("report", *store([{**record, "label": "l"}]), "--out", "out")
 with (h.TMP / "out/timeline.csv").open() as file:
     shown = [float(row["evaluate, us"]) for row in csv.DictReader(file)]

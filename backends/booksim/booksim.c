@@ -259,7 +259,7 @@ static bool read_result(const Load *load, const char *text, Result *result, Erro
         (const double[]){result->accepted, fmax(0, result->mean_latency), (double)result->cycles},
         3 * sizeof(double));
     result->digest = key.low;
-    load->job->busy.projected += seconds;
+    load->job->busy.own_time += seconds;
     return true;
 }
 

@@ -237,7 +237,7 @@ static bool simulate(Arena *arena, const Build *build, Job *job, FlowSurvey *sur
     bool ok = file && close_packed(file, true, error);
     double start = now_seconds();
     ok = ok && run_command(arena, &command, error);
-    job->busy.projected = now_seconds() - start,
+    job->busy.own_time = now_seconds() - start,
     job->child_bytes = thread_usage().largest_child_bytes;
     ok = ok && read_file(format(arena, "/proc/self/fd/%d", command.result_file), &text, error) &&
          (read_results(arena, buffer_text(&text), demand, times, survey) ||

@@ -38,10 +38,14 @@ const char *json_text(const Json *map, const char *path)
     return found ? found->text : "";
 }
 
+double json_real(const Json *value)
+{
+    return value && value->kind == JSON_NUMBER ? strtod(value->text, NULL) : NAN;
+}
+
 double json_number(const Json *map, const char *path)
 {
-    const Json *found = json_find(map, path);
-    return found && found->kind == JSON_NUMBER ? strtod(found->text, NULL) : NAN;
+    return json_real(json_find(map, path));
 }
 
 static Json *add_value(Arena *arena, Json *parent, const char *key, JsonKind kind, const char *text)

@@ -30,6 +30,8 @@ Json *json_find(const Json *map, const char *path);
 /* Empty, or NAN, if there is none. */
 const char *json_text(const Json *map, const char *path);
 double json_number(const Json *map, const char *path);
+/* NAN unless it is a number. */
+double json_real(const Json *value);
 
 /* Equal values have equal canonical text. Text that is not UTF-8 keeps its ASCII characters. */
 typedef enum { JSON_COMPACT, JSON_INDENTED, JSON_CANONICAL } JsonStyle;

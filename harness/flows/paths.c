@@ -52,7 +52,8 @@ Fan equal_ways(const Network *network, uint32_t router, uint32_t destination)
     return (Fan){ways->port, 1};
 }
 
-Fan fan_of(const Network *network, uint32_t router, uint32_t source, uint32_t destination)
+/* The equal ways among which `ecmp` divides a flow. Only `flow` looks at the source. */
+static Fan fan_of(const Network *network, uint32_t router, uint32_t source, uint32_t destination)
 {
     Fan fan = equal_ways(network, router, destination);
     if (fan.count > 1 && network->spec->ecmp == ECMP_FLOW)

@@ -25,8 +25,6 @@ const char *queue_name(Arena *arena, const Network *network, uint32_t port);
 bool check_routing(const Network *network, Error *error);
 /* All the ports of equal cost by which a router leads to a node. */
 Fan equal_ways(const Network *network, uint32_t router, uint32_t destination);
-/* Those of them among which `ecmp` divides a flow. Only `flow` looks at the source. */
-Fan fan_of(const Network *network, uint32_t router, uint32_t source, uint32_t destination);
 
 /* The routers that lie between some nodes and one destination. */
 typedef struct {

@@ -101,7 +101,7 @@ static long set_mask(const long *a, ucontext_t *context)
     return 0;
 }
 
-bool trap_calls(void)
+static bool trap_calls(void)
 {
     uintptr_t first = (uintptr_t)return_from_signal;
     return prctl(PR_SET_SYSCALL_USER_DISPATCH, PR_SYS_DISPATCH_ON, first,

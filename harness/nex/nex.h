@@ -99,7 +99,6 @@ void end_program(void);
 typedef void Handler(int signal, siginfo_t *info, void *context);
 void catch_signal(int signal, Handler *handler);
 void start_calls(void);
-bool trap_calls(void);
 long call_kernel(long number, const long *arguments);
 /* A fault that is not ours goes where the program wants it. */
 void pass_signal_on(int signal, siginfo_t *info, void *context);

@@ -10,8 +10,7 @@ static Values numbers_of(Arena *arena, const Series *series, const char *finding
     const Json *list = json_member(findings_of(arena, series), finding);
     Values values = {0};
     for (uint32_t i = 0; list && i < list->items.count; i++)
-        PUSH(arena, values,
-             list->items.at[i]->kind == JSON_NUMBER ? strtod(list->items.at[i]->text, NULL) : NAN);
+        PUSH(arena, values, json_real(list->items.at[i]));
     return values;
 }
 

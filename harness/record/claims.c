@@ -188,7 +188,8 @@ static bool for_papers(Arena *arena, const Subject *subject, bool once,
             if (equal(subject->all.at[i]->suite, suites.at[s]) &&
                 axes_of(arena, subject->all.at[i]))
                 PUSH(arena, own, subject->all.at[i]);
-        for (uint32_t l = 0, added = 0; l < subject->labels.count && !(once && added); l++) {
+        for (uint32_t l = 0, added = 0; paper && l < subject->labels.count && !(once && added);
+             l++) {
             SeriesList list = latest_series(arena, own, subject->labels.at[l], CASE_FACETS);
             if (list.count)
                 add(arena, paper, list, view), added++;

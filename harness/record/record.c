@@ -353,7 +353,7 @@ bool check_record(const Json *record, Where where, Error *error)
     const Json *metrics = json_member(record, "metrics");
     for (uint32_t i = 0; i < metrics->items.count; i++) {
         const Json *metric = metrics->items.at[i];
-        double value = metric->kind == JSON_NUMBER ? strtod(metric->text, NULL) : NAN;
+        double value = json_real(metric);
         if (!isfinite(value) || value < 0 || (value == 0 && equal(metric->key, "run_seconds")))
             return bad_input(error, where, "'%.40s' cannot be the metric '%.40s'", metric->text,
                              metric->key);

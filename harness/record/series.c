@@ -89,11 +89,6 @@ static char *kept(Arena *arena, const char *text)
     return substring(arena, text, strlen(text));
 }
 
-static double number_of(const Json *item)
-{
-    return item->kind == JSON_NUMBER ? strtod(item->text, NULL) : NAN;
-}
-
 static void keep_findings(Arena *arena, Arena *scratch, const Json *record, Series *series)
 {
     const Json *findings = json_member(record, "findings"),
@@ -149,7 +144,7 @@ static double balance_of(const Json *busy)
 {
     double least = NAN, most = NAN;
     for (uint32_t i = 0; busy && i < busy->items.count; i++) {
-        double seconds = number_of(busy->items.at[i]);
+        double seconds = json_real(busy->items.at[i]);
         least = fmin(least, seconds), most = fmax(most, seconds);
     }
     return least / most;
@@ -163,7 +158,7 @@ static void add_phases(Arena *arena, Series *series, const Json *backend)
         for (uint32_t i = 0; list && i < list->items.count; i++) {
             if (i == sums->count)
                 PUSH(arena, *sums, 0);
-            sums->at[i] += number_of(list->items.at[i]);
+            sums->at[i] += json_real(list->items.at[i]);
         }
     }
 }

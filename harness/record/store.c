@@ -170,7 +170,8 @@ bool store_add(Store *store, Arena *scratch, const Json *record, uint64_t *added
     return true;
 }
 
-bool store_labels(Store *store, Arena *arena, Strings *labels, Error *error)
+/* In the order in which they were first stored. */
+static bool store_labels(Store *store, Arena *arena, Strings *labels, Error *error)
 {
     Rows rows = {.arena = arena};
     bool ok = query(store, "SELECT label FROM records GROUP BY label ORDER BY min(rowid)",

@@ -19,8 +19,6 @@ bool store_commit(Store *store, Error *error);
 
 /* Adds a record that has a label, unless the store has an equal one. Counts it if it is new. */
 bool store_add(Store *store, Arena *scratch, const Json *record, uint64_t *added, Error *error);
-/* In the order in which they were first stored. */
-bool store_labels(Store *store, Arena *arena, Strings *labels, Error *error);
 /* Fails unless the store has records under each of the labels. */
 bool store_has_labels(Store *store, Arena *arena, Strings labels, Error *error);
 /* The records under `labels`, or all for none, in the order in which they were stored. With a

@@ -46,6 +46,15 @@ static Strings device_names(Arena *arena, const Backend *backend, Devices all, c
     return names;
 }
 
+/* With any of its instruction sets. */
+static bool first_can_run(Devices all)
+{
+    bool can = false;
+    for (uint32_t i = 0; i < all.count; i++)
+        can |= equal(all.at[i].name, all.at->name) && !all.at[i].missing;
+    return can;
+}
+
 bool find_devices(Arena *arena, const Backend *backend, const char *device, const char *arch,
                   Devices *found, Error *error)
 {
@@ -55,7 +64,7 @@ bool find_devices(Arena *arena, const Backend *backend, const char *device, cons
     Strings archs = {0}, names = device ? device_names(arena, backend, all, device) : (Strings){0};
     for (uint32_t i = 0; i < names.count; i++)
         if (!has_device(all, names.at[i]))
-            return all.at->missing
+            return !first_can_run(all)
                        ? can_run(backend, *all.at, error)
                        : unavailable(error, "%s has no device '%s'; see `cyclebench devices`",
                                      backend->name, names.at[i]);

@@ -56,7 +56,8 @@ typedef struct {
     double host,
         overlap; /* making inputs and reading outputs, and that while the device had work */
     double device_joules, device_share; /* as its driver says */
-    double projected; /* what an estimated device would have taken, or a peer says it took */
+    double projected; /* what an estimated device would have taken; no other heeds it */
+    double own_time;  /* if not 0: the run as the backend has timed it, without its start-up */
     /* Of a device that is logic: its clocks, those in which the design advanced, and bytes both
      * ways. */
     uint64_t clocks, active_clocks, moved_bytes;

@@ -61,8 +61,9 @@ static bool run_job(const Build *build, Measurement *m, Job *job, int file, Prog
     bool ok = build->backend->run(build, job, file, m->threads, error);
     if (ok && build->backend->is_peer && job->claimed)
         start = (double)job->first_claim.tv_sec + 1e-9 * (double)job->first_claim.tv_nsec;
-    m->seconds += build->device.is_estimated || job->busy.projected != 0 ? job->busy.projected
-                                                                         : now_seconds() - start;
+    m->seconds += build->device.is_estimated ? job->busy.projected
+                  : job->busy.own_time > 0   ? job->busy.own_time
+                                             : now_seconds() - start;
     meters_stop(&meters, &m->usage);
     add_usage(m, job);
     progress_follow(progress, NULL);

@@ -201,6 +201,6 @@ bool run_stack(const Build *build, Job *job, const Supplier *supplier, Error *er
         outcome->cycles = (uint64_t)(1e9 * launch.seconds);
     }
     PUSH(found->arena, found->yardsticks, (Figure){"virtual_seconds", TIME_TOLERANCE});
-    job->busy.projected = launch.seconds, job->child_bytes = launch.peak_bytes, job->finished = ok;
+    job->busy.own_time = launch.seconds, job->child_bytes = launch.peak_bytes, job->finished = ok;
     return ok;
 }

@@ -8,8 +8,7 @@
 
 #define NO_TAG UINT32_MAX
 enum {
-    MOST_PLACES = 64,
-    MOST_TRANSITIONS = 64,
+    MOST_PLACES = 64, /* and as many constants, and transitions */
     MOST_PROPERTIES = 16,
     MOST_TOKENS = 1 << 24,
     MOST_WINDOW = 4096
