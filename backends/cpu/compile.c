@@ -78,8 +78,8 @@ static bool write_sources(const Compilation *c, const char *folder, Error *error
     for (uint32_t p = 0; ok && p < code->shares.count; p++)
         ok = write_text(c->arena, folder, kernel_file(c->arena, p), code->shares.at[p].text, error);
     Strings names = split(c->arena,
-                          roll ? "vectors.h common.h scalar.h instances.h sweeps.c"
-                               : "vectors.h common.h entry.c",
+                          roll ? "vectors.h intrinsics.h common.h scalar.h instances.h sweeps.c"
+                               : "vectors.h intrinsics.h common.h entry.c",
                           " ");
     for (uint32_t i = 0; ok && i < names.count; i++)
         ok = write_text(c->arena, folder, names.at[i],

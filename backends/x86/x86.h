@@ -1,6 +1,6 @@
 /* Kernel text to AVX-512 assembly, a partition at a time. A C compiler cannot know that state is
  * as good a place for a value as its stack, and spends a fifth of its instructions on moving values
- * about; docs/performance.md has the figures. The steps are read.c, fuse.c, and write.c with
+ * about. The steps are read.c, fuse.c, and write.c with
  * registers.c. */
 #ifndef X86_X86_H
 #define X86_X86_H

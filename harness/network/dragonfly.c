@@ -134,9 +134,10 @@ static uint32_t route_chiplets(const Network *network, uint32_t router, Packet *
     const Dragonfly *d = network->shape;
     uint32_t here = router / d->nodes;
     (void)gauge;
-    uint32_t class = group_of_node(d, router) == group_of_node(d, packet->source)
-                         ? here != packet->source / d->nodes
-                         : 2U + (here == packet->destination / d->nodes);
+    bool is_abroad = group_of_node(d, router) != group_of_node(d, packet->source);
+    uint32_t class = is_abroad ? 2 : 0;
+    if (is_abroad ? here == packet->destination / d->nodes : here != packet->source / d->nodes)
+        class += 1;
     chiplet_steps(network, router, packet, network->class_vcs[class], ways);
     return 1;
 }

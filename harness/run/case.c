@@ -257,7 +257,8 @@ bool can_stop(const Case *c)
 void start_job(const Case *c, const Job *head, Job *job)
 {
     *job = *head;
-    memcpy(job_feeds(job), c->feeds, job->inputs * sizeof(Feed));
+    for (uint32_t i = 0; i < job->inputs; i++)
+        job_feeds(job)[i] = c->feeds[i];
     for (uint32_t i = 0; i < job->choices; i++)
         job_choices(job)[i] = c->choices.at[i];
 }

@@ -395,7 +395,7 @@ const Option OPTIONS[] = {
     {"arch",       0,   ANY, "A",           "one of its instruction sets (the fastest that runs here)", set_text, AT(arch)},
     {"threads",    0,   ANY, "N",           "threads or processes (all allowed cores; for one stimulus, as many as pay)", set_count, AT(threads)},
     {"batch",      0,   ALL, "B",           "on the CPU: cycles that run as one step, from 1 to 4 (as many as pay)", set_count, AT(batch)},
-    {"skip",       0,   ALL, "yes|no",      "whether scalar code skips logic that is idle or not selected (yes)", set_flag, AT(skips)},
+    {"skip",       0,   ALL, "yes|no",      "whether code skips logic that is idle or not selected (yes)", set_flag, AT(skips)},
     {"weighted",   0,   ALL, "yes|no",      "whether threads share a stimulus by the cost model, or by counting operations (yes)", set_flag, AT(is_weighted)},
     {"instances",  0,   ALL, "HOW",         "repeated modules as `lanes` of one kernel, or `flat`; or `auto` (the default)", set_instances, 0},
     {"place",      0,   ALL, "MODULE=SIDE", "on hybrid: where a module runs, `host` or `device` (the many and simple on the device)", add_side, 0},

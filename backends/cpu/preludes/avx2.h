@@ -2,7 +2,7 @@
 #define LANES 8
 #include "vectors.h"
 
-#include <immintrin.h>
+#include "intrinsics.h"
 
 #define M(x) ((__m256i)(x))
 

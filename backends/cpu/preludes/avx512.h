@@ -1,5 +1,5 @@
 /* Sixteen lanes of AVX-512. A bit is a mask, so control logic takes two bytes a signal. */
-#include <immintrin.h>
+#include "intrinsics.h"
 #include <stdint.h>
 
 #define INLINE static inline __attribute__((always_inline, unused))
