@@ -5,11 +5,11 @@ designs: the same networks, for 100,000 cycles
 claims:
   - {text: "Over BookSim, 4x4 mesh", source: Figure 7, published: 14,
      of: {design: mesh, k: "4", backend: cpu}, over: {backend: booksim}}
-  - {text: "Over BookSim, dragonfly of 16K nodes", source: Figure 7, published: 4,
+  - {text: "Over BookSim, dragonfly of 16K nodes (1K in the quick form)", source: Figure 7, published: 4,
      of: {design: dragonfly, backend: cpu, schedule: "", sweep: ""}, over: {backend: booksim}}
   - {text: BookSim's memory over ours there, source: Figure 8, published: 4.45, metric: peak_memory_bytes,
      of: {design: dragonfly, backend: cpu, schedule: "", sweep: ""}, over: {backend: booksim}}
-  - {text: Four threads over one there, source: Figure 9, published: 3, cores: 4,
+  - {text: "Four threads over one, dragonfly of 16K nodes", source: Figure 9, published: 3, cores: 4,
      of: {k: "8", threads: "4", schedule: exact}, over: {threads: "1"}}
   - {text: Two threads over one there, source: Figure 9, cores: 2,
      of: {k: "8", threads: "2", schedule: exact}, over: {threads: "1"}}

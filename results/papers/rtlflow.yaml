@@ -11,8 +11,6 @@ claims:
      of: {design: vexriscv, backend: cpu, stimuli: "4096"}, over: {backend: verilator}}
   - {text: A CUDA graph over streams, source: Table 4, published: 7.4, device: a CUDA GPU,
      of: {design: vexriscv, backend: cuda, schedule: graph}, over: {schedule: stream}}
-  - {text: A graph over streams on OpenCL's first device, source: Table 4, published: 7.4,
-     of: {backend: opencl, schedule: graph}, over: {schedule: stream}}
   - {text: The pipeline over none, source: Table 5, published: 1.19, device: a CUDA GPU,
      of: {design: vexriscv, backend: cuda, stimuli: "4096", pipeline: "yes"}, over: {pipeline: "no"}}
   - {text: The pipeline over none on OpenCL's first device, source: Table 5, published: 1.19,

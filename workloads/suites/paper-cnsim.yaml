@@ -11,8 +11,8 @@ matrix:
   - design: dragonfly
     backend: [cpu, booksim]
     threads: 1
-    cycles: 100
-    parameters: {k: 8, link: 10, global_link: 100, injection_rate: 0.1, warmup_cycles: 100, allocation: round_robin, matching: islip}
+    cycles: 300
+    parameters: {k: 4, link: 10, global_link: 100, injection_rate: 0.1, warmup_cycles: 100, allocation: round_robin, matching: islip}
   - {design: dragonfly, backend: cpu, threads: [1, 2], schedule: exact, cycles: 300, parameters: {k: 8, injection_rate: 0.3, warmup_cycles: 100}}
   - {design: dragonfly, backend: cpu, threads: 2, schedule: relaxed, cycles: 3000, parameters: {k: 4, injection_rate: 0.3}}
   - {design: chiplet-mesh, backend: cpu, cycles: 3000, parameters: {k: [4, 8], die_link: [parallel, serial], sweep: 0.05}}

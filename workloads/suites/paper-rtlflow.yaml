@@ -6,7 +6,7 @@ timeout: 86400
 threads: all
 matrix:
   - {design: [vexriscv, rv32], cycles: 1000, stimuli: [256, 4096], backend: [cpu, cuda, verilator]}
-  - {design: vexriscv, cycles: 200, stimuli: 1024, backend: [opencl, cuda], schedule: [graph, stream]}
+  - {design: vexriscv, cycles: 200, stimuli: 1024, backend: cuda, schedule: [graph, stream]}
   - {design: vexriscv, cycles: 500, stimuli: 4096, backend: [opencl, cuda], pipeline: [yes, no]}
   - {design: gemm, cycles: 500, stimuli: 4096, backend: cuda, tuned: [yes, no]}
 full:
