@@ -143,7 +143,7 @@ h.ok("apt-get install iverilog" in h.succeed("devices", env={"PATH": tools}), "d
 h.refuses("a broken compiler", 3, "failed", "run", GOOD, env={"CYCLEBENCH_CC": "false"})
 h.refuses("a broken Yosys", 3, "is it Yosys", "run", GOOD, env={"CYCLEBENCH_YOSYS": "true"})
 h.refuses("no cache", 3, "CYCLEBENCH_CACHE", "run", GOOD, env={"CYCLEBENCH_CACHE": GOOD})
-h.refuses("a backend for another kind of design", 3, "does not run RTL", "run", GOOD, "--backend", "mql")
+h.refuses("a backend for flows", 3, "does not run RTL", "run", GOOD, "--backend", "mql")
 h.refuses("an unknown device", 3, "no device 'gpu0'", "run", GOOD, "--device", "gpu0")
 pinned = "package: {name: nothing, version: '1', sha256: ab}\nsources: good.v\n"
 h.refuses(

@@ -62,7 +62,8 @@ project(user C)
 find_package(cyclebench 0.1 REQUIRED)
 add_executable(hash sha256.c)
 target_link_libraries(hash cyclebench::cyclebench)""")
-script = """cc sha256.c $(PKG_CONFIG_PATH=$PREFIX/lib/pkgconfig pkg-config --cflags --libs cyclebench)
+script = """export PKG_CONFIG_PATH=$PREFIX/lib/pkgconfig
+cc sha256.c $(pkg-config --cflags --libs cyclebench)
 LD_LIBRARY_PATH=$PREFIX/lib ./a.out abc
 cmake -B made >&2 && cmake --build made >&2 && made/hash abc"""
 text = as_user("the library, by pkg-config and by CMake", packaged, script)
@@ -71,8 +72,9 @@ h.equal(text.count("ba7816bf8f01cfea"), 2, "both programs hash")
 page = (packaged / "share/man/man1/cyclebench.1").read_text()
 h.ok(".SS bench" in page and "\\-\\-stimuli" in page, "the man page has commands and options")
 script = """. "$PREFIX/share/bash-completion/completions/cyclebench"
-try() { COMP_WORDS=(cyclebench "$@") COMP_CWORD=$#; _cyclebench cyclebench; echo "${COMPREPLY[*]}"; }
-try comp; try run vex; try run --stim; try bench smo; try run --backend veri; try run --workload crc"""
+try() { COMP_WORDS=(cyclebench "$@") COMP_CWORD=$#; _cyclebench cyclebench; echo ${COMPREPLY[*]}; }
+try comp; try run vex; try run --stim; try bench smo
+try run --backend veri; try run --workload crc"""
 words = as_user("completion", packaged, script).split()
 h.equal(words, ["compare", "vexriscv", "--stimuli", "smoke", "verilator", "crc32"], "its words")
 h.done()

@@ -66,7 +66,7 @@ h.ok(
     "and figures, each with its source and hardware",
 )
 
-h.write("own.v", "module own(input clk, output reg [7:0] n); always @(posedge clk) n <= n + 1; endmodule")
+h.write("own.v", "module own(input clk, output reg n); always @(posedge clk) n <= !n; endmodule")
 h.write("s.yaml", "{design: gemm, parameters: {N: [2, 3]}, cycles: 50, samples: 1, budget: 0}")
 text = h.succeed("bench", "s.yaml", "--use=gemm=own.v", "--label=own")
 h.ok("own.v" in text and "\n1..1\n" in text, "a design replaces a stand-in and its sizes", text)

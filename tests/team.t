@@ -111,7 +111,9 @@ h.ok(
 phases = [backend[f"thread_{phase}_seconds"] for phase in ("evaluate", "wait", "update")]
 h.ok(
     all(len(times) == 3 for times in phases)
-    and all(0 < min(own[::2]) and sum(own) <= metrics["run_seconds"] + 1e-6 for own in zip(*phases)),
+    and all(
+        0 < min(own[::2]) and sum(own) <= metrics["run_seconds"] + 1e-6 for own in zip(*phases)
+    ),
     "each thread's times are a part of the run",
     backend,
 )

@@ -63,6 +63,8 @@ bool make_model(Arena *arena, Strings tools, const char *folder, const char *fla
               format(arena, "OPT_FAST=%s", fast_flags), "OPT_SLOW=-O0", "OPT_GLOBAL=-O2");
     /* Later versions precompile a header, which GCC cannot use after one that the flags include. */
     ADD_WORDS(arena, &make.words, "VK_PCH_I_FAST=", "VK_PCH_I_SLOW=");
+    /* Verilator's makefile names the tools that built it, which may be absent and are in no key. */
+    ADD_WORDS(arena, &make.words, "CXX=g++", "LINK=g++", "AR=ar");
     bool ok = add_runtime(arena, tools, flags, &make, error) && run_command(arena, &make, error);
     remove_tree(make.folder);
     return ok;
