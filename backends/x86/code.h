@@ -20,7 +20,7 @@ typedef enum {
 } Area;
 enum { POOL_ONES, POOL_LANE_NUMBERS };
 /* Offsets of one byte reach this far each way, counted in vectors or words where those are read. */
-enum { VECTOR_BYTES = 64, BIT_BYTES = 2, SHORT_REACH = 128 };
+enum { VECTOR_BYTES = 64, BIT_BYTES = 4, SHORT_REACH = 128 };
 
 typedef struct {
     Area area;

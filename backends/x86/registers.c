@@ -64,8 +64,8 @@ void offer_home(Allocation *a, Id id, Place place)
 void store_value(const Allocation *a, Id id, Place place)
 {
     Class class = !place.is_bit ? VECTORS : is_in(a, id, GENERALS) ? GENERALS : MASKS;
-    LINE(a, "%s %s, %s", (const char *[]){"vmovdqa32", "movw", "kmovw"}[class],
-         register_name(a, class, a->of[id].reg[class], true), address(a, place));
+    LINE(a, "%s %s, %s", (const char *[]){"vmovdqa32", "movl", "kmovd"}[class],
+         register_name(a, class, a->of[id].reg[class], false), address(a, place));
 }
 
 static void spill(Allocation *a, Id id)
@@ -164,7 +164,7 @@ void copy_value(const Allocation *a, Id id, Class class, uint32_t reg)
     else
         LINE(a, "%s %s, %s",
              w->home.area == IN_TABLE ? "vpbroadcastd"
-                                      : (const char *[]){"vmovdqa32", "movzwl", "kmovw"}[class],
+                                      : (const char *[]){"vmovdqa32", "movl", "kmovw"}[class],
              address(a, w->home), to);
 }
 

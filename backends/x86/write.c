@@ -127,6 +127,12 @@ static uint32_t gate_fitness(const Allocation *a, Id id)
     return is_in(a, id, GENERALS) ? 3U * dies(a, id) : is_in_memory(a, id) ? 1 : 2;
 }
 
+static const char *bit_operand(Allocation *a, Id id)
+{
+    return !is_in(a, id, GENERALS) && is_in_memory(a, id) ? address(a, a->of[id].home)
+                                                          : fetched(a, id, GENERALS);
+}
+
 static void write_gate(Allocation *a, Instruction in)
 {
     Id x = in.arg[A], y = in.arg[B] ? in.arg[B] : x;
@@ -138,17 +144,13 @@ static void write_gate(Allocation *a, Instruction in)
     } else if (!in.arg[B]) {
         LINE(a, "notl %s", result_in(a, GENERALS, fetch_copy(a, x, GENERALS)));
     } else if (!(in.flags & COMMUTES)) {
-        const char *first = fetched(a, x, GENERALS), *last = fetched(a, y, GENERALS);
+        const char *first = fetched(a, x, GENERALS), *last = bit_operand(a, y);
         LINE(a, "andnl %s, %s, %s", last, first, result_in(a, GENERALS, NO_REGISTER));
     } else {
         if (gate_fitness(a, y) > gate_fitness(a, x))
             y = x, x = in.arg[B];
-        bool is_short = !is_in(a, y, GENERALS) && is_in_memory(a, y);
-        const char *last = is_short ? address(a, a->of[y].home) : fetched(a, y, GENERALS);
-        uint32_t reg = fetch_copy(a, x, GENERALS);
-        result_in(a, GENERALS, reg);
-        LINE(a, "%s%c %s, %s", in.name, is_short ? 'w' : 'l', last,
-             register_name(a, GENERALS, reg, is_short));
+        const char *last = bit_operand(a, y);
+        LINE(a, "%sl %s, %s", in.name, last, result_in(a, GENERALS, fetch_copy(a, x, GENERALS)));
     }
 }
 
@@ -171,11 +173,9 @@ static void write_store(Allocation *a, const Instruction *in)
         const char *mask = mask_text(a, in, false);
         LINE(a, "vmovdqa32 %s, %s%s", fetched(a, id, VECTORS), address(a, in->place), mask);
     } else if (in->name) {
-        uint32_t reg = fetch_value(a, id, GENERALS);
-        LINE(a, "%sw %s, %s", in->name, register_name(a, GENERALS, reg, true),
-             address(a, in->place));
+        LINE(a, "%sl %s, %s", in->name, fetched(a, id, GENERALS), address(a, in->place));
     } else if (a->of[id].home.area == IN_CODE) {
-        LINE(a, "movw $%u, %s", a->of[id].home.slot, address(a, in->place));
+        LINE(a, "movl $%u, %s", a->of[id].home.slot, address(a, in->place));
     } else {
         if (!is_in(a, id, MASKS))
             fetch_value(a, id, GENERALS);

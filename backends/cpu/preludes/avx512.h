@@ -1,4 +1,4 @@
-/* Sixteen lanes of AVX-512. A bit is a mask, so control logic takes two bytes a signal. */
+/* Sixteen lanes of AVX-512. A bit is a mask, so control logic takes little room. */
 #include "intrinsics.h"
 #include <stdint.h>
 
@@ -8,6 +8,9 @@
 typedef uint32_t word __attribute__((vector_size(64)));
 typedef int32_t signed_word __attribute__((vector_size(64)));
 typedef __mmask16 bit;
+/* In memory it has the room of two: AMD's Zen stalls on a load from four aligned bytes whose other
+ * half has just been stored. */
+#define BIT_ROOM 2
 
 /* A constant from the table is a broadcast operand of the instruction that uses it. A literal
  * would take two more instructions or a whole cache line. */

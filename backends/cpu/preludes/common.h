@@ -2,10 +2,14 @@
  * defined word, bit, w_splat and whatever its instruction set does better than this. The strides
  * are 1 unless other work-items' state lies in between. */
 
+#ifndef BIT_ROOM
+#define BIT_ROOM 1
+#endif
+
 #define w_load(slot) words[(slot)*SLOT_STRIDE]
 #define w_store(slot, x) (words[(slot)*SLOT_STRIDE] = (x))
-#define b_load(slot) bits[(slot)*SLOT_STRIDE]
-#define b_store(slot, x) (bits[(slot)*SLOT_STRIDE] = (x))
+#define b_load(slot) bits[(slot)*SLOT_STRIDE * BIT_ROOM]
+#define b_store(slot, x) (b_load(slot) = (x))
 #define w_lookup(base, enable, address)                                                            \
     (b_any(enable) ? w_gather_table(table + (base), enable, address) : w_splat(0))
 #define w_read(base, enable, address)                                                              \
@@ -27,17 +31,18 @@
 #define RING(slot)                                                                                 \
     const uint32_t ring = w_load(slot)[0];                                                         \
     word *ring_words = words + ring;                                                               \
-    bit *ring_bits = bits + ring;                                                                  \
+    bit *ring_bits = bits + (uint64_t)ring * BIT_ROOM;                                             \
     __asm__("" : "+r"(ring_words), "+r"(ring_bits))
 #define w_tap(slot) ring_words[slot]
-#define b_tap(slot) ring_bits[slot]
-#define MOVE_UP(first, count, slack)                                                               \
-    __builtin_memmove(&(first)-1 + (slack), &(first)-1, (count) * sizeof(first))
+#define b_tap(slot) ring_bits[(slot)*BIT_ROOM]
+#define MOVE_UP(tap, first, count, slack)                                                          \
+    __builtin_memmove(&tap((first)-1 + (slack)), &tap((first)-1),                                  \
+                      (uint64_t)((char *)&tap(count) - (char *)&tap(0)))
 #define TURN_RING(slot, slack, first_word, word_count, first_bit, bit_count)                       \
     RING(slot);                                                                                    \
     if (SELDOM(ring == 1))                                                                         \
-        MOVE_UP(w_tap(first_word), word_count, slack),                                             \
-            MOVE_UP(b_tap(first_bit), bit_count, slack);                                           \
+        MOVE_UP(w_tap, first_word, word_count, slack),                                             \
+            MOVE_UP(b_tap, first_bit, bit_count, slack);                                           \
     w_load(slot)[0] = ring == 1 ? (slack) : ring - 1
 
 /* C's operators work on integers and on the compiler's vectors alike. */

@@ -15,7 +15,7 @@
     {                                                                                              \
         const size_t member = (MEMBER);                                                            \
         word words[(WORDS_USED) + 1];                                                              \
-        bit bits[(BITS_USED) + 1];                                                                 \
+        bit bits[(BITS_USED)*BIT_ROOM + 1];                                                        \
         GLOBAL uint32_t *own = kept + (KEPT_START) + member / 16 * (KEPT_EACH) + member % 16;      \
         GLOBAL word *rows = (GLOBAL word *)(kept + (ROWS_START) + member * (ROWS_EACH));           \
         PARTITIONS_##n(CALL_PARTITION)                                                             \
