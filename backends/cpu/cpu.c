@@ -20,12 +20,12 @@ static bool has_avx512(void)
 static const Target TARGETS[] = {
 #ifdef __x86_64__
     {"avx512", "AVX-512, with one-bit signals in mask registers",
-     "-mavx512f -mavx512dq -mavx512bw -mavx512vl -mbmi", has_avx512, 16, 4, 0xff, true},
-    {"avx2", "AVX2", "-mavx2 -mbmi", has_avx2, 8, 32, 0xff, false},
+     "-mavx512f -mavx512dq -mavx512bw -mavx512vl -mbmi", has_avx512, 16, 4, UINT32_MAX, true},
+    {"avx2", "AVX2", "-mavx2 -mbmi", has_avx2, 8, 32, UINT32_MAX, false},
 #endif
-    {"portable", "the compiler's 128-bit vectors: NEON, SSE2 and others", "", NULL, 4, 16, 0xff,
-     false},
-    {"scalar", "plain C; the default for one stimulus", "", NULL, 1, 1, 1, false},
+    {"portable", "the compiler's 128-bit vectors: NEON, SSE2 and others", "", NULL, 4, 16,
+     UINT32_MAX, false},
+    {"scalar", "plain C; the default for one stimulus", "", NULL, 1, 4, 1, false},
 };
 
 static bool probe(Arena *arena, Devices *devices, Error *error)

@@ -16,9 +16,9 @@ typedef struct {
     const char *flags;     /* for the C compiler */
     bool (*is_here)(void); /* NULL if it runs anywhere */
     uint32_t lanes;
-    /* How its prelude stores a `bit`: the size for all lanes, and each byte when all are 1. */
+    /* How its prelude stores a `bit`: the size for all lanes, and each word when all are 1. */
     uint32_t bit_bytes;
-    uint8_t true_byte;
+    Word true_word;
     bool has_assembler; /* in backends/x86 */
 } Target;
 

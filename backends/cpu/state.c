@@ -115,11 +115,10 @@ void power_on(const State *state, const Lane *lanes, uint32_t count)
         memset(state->bytes, 0, state->size);
     broadcast((Word *)state->bytes, target->lanes, layout->word_starts);
     broadcast((Word *)(state->bytes + state->rows_at), target->lanes, layout->row_starts);
-    for (uint32_t i = 0; i < layout->bit_starts.count; i++) {
-        size_t slot = layout->bit_starts.at[i].index;
-        memset(state->bytes + state->bits_at + slot * target->bit_bytes, target->true_byte,
-               target->bit_bytes);
-    }
+    Word *bits = (Word *)(state->bytes + state->bits_at);
+    for (size_t i = 0, words = target->bit_bytes / sizeof(Word); i < layout->bit_starts.count; i++)
+        for (size_t k = 0; k < words; k++)
+            bits[layout->bit_starts.at[i].index * words + k] = target->true_word;
     for (uint32_t lane = 0; lane < count; lane++)
         each_image_word(state->kernel->c, &lanes[lane], put_row, &(Loading){state, lane});
     if (state->partner)

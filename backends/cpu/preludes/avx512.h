@@ -8,8 +8,7 @@
 typedef uint32_t word __attribute__((vector_size(64)));
 typedef int32_t signed_word __attribute__((vector_size(64)));
 typedef __mmask16 bit;
-/* In memory it has the room of two: AMD's Zen stalls on a load from four aligned bytes whose other
- * half has just been stored. */
+/* In memory it takes four bytes, for the reason in scalar.h. */
 #define BIT_ROOM 2
 
 /* A constant from the table is a broadcast operand of the instruction that uses it. A literal

@@ -4,11 +4,14 @@
 
 #define INLINE static inline __attribute__((always_inline, unused))
 #define GLOBAL
+/* AMD's Zen stalls on a load from four aligned bytes of which another has just been stored. */
+typedef uint32_t bit;
+#else
+typedef uint8_t bit;
 #endif
 
 typedef uint32_t word;
 typedef int32_t signed_word;
-typedef uint8_t bit;
 
 #define w_splat(value) ((word)(value))
 #define w_const(index, value) ((word)(value))
