@@ -76,12 +76,13 @@ for line, message in [
 latency = h.metrics(cfg, "")["mean_latency_cycles"]
 
 
-def peer(share):
+def peer(share, first=""):
     lines = (
         f"Time taken is 6100 cycles\nPacket latency average = {latency * share} (1 samples)\n"
         "Accepted flit rate average = 0.2 (1 samples)\nTotal run time 0.5\n"
     )
-    script = f"#!/bin/sh\ngrep -q 'sw_allocator\\|num_vcs = 2' \"$1\" && echo '{lines}'\nexit 255\n"
+    script = f"#!/bin/sh\n{first}\n"
+    script += f"grep -q 'sw_allocator\\|num_vcs = 2' \"$1\" && echo '{lines}'\nexit 255\n"
     return {"CYCLEBENCH_BOOKSIM": h.write(f"peer-{share}", script, executable=True)}
 
 
@@ -92,6 +93,9 @@ for share, status in ((1.02, 0), (1.08, 1)):
         f"a model that is {share - 1:.0%} off ends `check` with {status}",
         h.describe(result),
     )
+hungry = peer(1, first="dd if=/dev/zero of=/dev/null bs=200M count=1 status=none")
+peak = h.record(cfg, "--backend=booksim", env=hungry)["metrics"]["peak_memory_bytes"]
+h.ok(peak >= 200 << 20, "the memory is that of the peer's process", str(peak))
 h.refuses(
     "what BookSim lacks",
     3,

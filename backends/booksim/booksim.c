@@ -276,7 +276,8 @@ static bool run_program(Arena *arena, const Load *load, Result *result, Error *e
     bool ok = (run_command(arena, &command, error) || command.status == 255) &&
               read_file(format(arena, "/proc/self/fd/%d", command.result_file), &text, error);
     close(command.result_file);
-    load->job->child_bytes = MAX(load->job->child_bytes, thread_usage().largest_child_bytes);
+    ThreadUsage usage = thread_usage();
+    load->job->child_bytes = MAX(load->job->child_bytes, usage.largest_child_bytes);
     append(&text, "%s", command.output);
     return ok && read_result(load, buffer_text(&text), result, error);
 }
