@@ -108,16 +108,17 @@ def catalogue():
 
 
 def tenfold():
-    """Each of size, stimuli and cycles in turn."""
+    """Each of size, stimuli and cycles in turn. A file's ending chooses its parser."""
     header("Ten times the work", "Case", "Front end + compilation, s", "Run, s", "MB")
     env = {"CYCLEBENCH_CACHE": h.TMP / "tenfold"}
-    for units, stimuli, cycles in ((100, 1, 1), (1000, 1, 1), (100, 10, 1), (100, 1, 10)):
-        source = h.write(f"tangle{units}.v", large_design.generate(units))
+    cases = [(units, 1, 1, ending) for ending in (".sv", ".v") for units in (100, 1000)]
+    for units, stimuli, cycles, ending in (*cases, (100, 10, 1, ".v"), (100, 1, 10, ".v")):
+        source = h.write(f"tangle{units}{ending}", large_design.generate(units))
         work = (source, "--stimuli", STIMULI * stimuli, "--threads=1")
         cold = h.record(*work, "--cycles=1", env=env)["metrics"]
         warm = h.record(*work, "--cycles", 1000 * cycles, env=env)["metrics"]
         row(
-            f"{units} units, {STIMULI * stimuli} stimuli of {1000 * cycles} cycles",
+            f"{units} units as {ending}, {STIMULI * stimuli} stimuli of {1000 * cycles} cycles",
             f"{cold['cold_frontend_seconds']:.1f} + {cold['cold_compile_seconds']:.1f}",
             f"{warm['run_seconds']:.2f}",
             f"{warm['peak_memory_bytes'] / 1e6:.1f}",
