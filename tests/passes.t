@@ -6,11 +6,11 @@ import re
 import harness as h
 
 
-def operations(ports, body, dump):
+def operations(ports, body, dump, options):
     """The `width:operation` of each line in the pass's last dump before lowering."""
     source = h.write("m.v", f"module m({ports});\n{body}\nendmodule\n")
-    out = h.TMP / f"out{abs(hash(body + dump))}"
-    h.succeed("build", source, "--arch", "scalar", "--out", out, "--dump", "all")
+    out = h.TMP / f"out{abs(hash((body, dump, options)))}"
+    h.succeed("build", source, "--arch", "scalar", "--out", out, "--dump", "all", *options)
     files = sorted(out.glob("*.netlist"))
     lowered = next(i for i, path in enumerate(files) if "lower" in path.name)
     path = [path for path in files[:lowered] if dump in path.name][-1]
@@ -18,9 +18,9 @@ def operations(ports, body, dump):
     return [":".join(re.match(r" +(?:%\d+:(\d+) = )?(\w+)", line).groups("")) for line in lines]
 
 
-def simplifies(name, ports, body, pattern, before, after):
+def simplifies(name, ports, body, pattern, before, after, *options):
     counts = [
-        sum(bool(re.fullmatch(pattern, line)) for line in operations(ports, body, dump))
+        sum(bool(re.fullmatch(pattern, line)) for line in operations(ports, body, dump, options))
         for dump in ("import", "dead")
     ]
     h.equal(counts, [before, after], name)
@@ -95,6 +95,22 @@ simplifies(
     4,
     2,
 )
+
+HELD = "reg [7:0] r = {}; always @(posedge clk) if (d) r <= 5; else if (e) r <= a;\n"
+HELD += "reg e; always @(posedge clk) e <= !d && c; assign y = r;"
+simplifies("resets: at the initial value", AB, HELD.format(5), "8:mux", 2, 1, "--reset=d")
+simplifies("... but at no other", AB, HELD.format(4), "8:mux", 2, 2, "--reset=d")
+simplifies("... and only of an input that is one", AB, HELD.format(5), "8:mux", 2, 2)
+QUEUE = "reg [7:0] q [0:{}]; always @(posedge clk) if (c) q[a] <= b; assign y = q[b];"
+ACCESS, VECTORS = r".*:(read|write)", "--arch=portable"
+simplifies("unpack: a short memory", AB, QUEUE.format(7), ACCESS, 2, 0, VECTORS)
+simplifies("... but no longer one", AB, QUEUE.format(8), ACCESS, 2, 2, VECTORS)
+simplifies("... and only for vectors", AB, QUEUE.format(7), ACCESS, 2, 2)
+TREE = "assign y = b[2] ? (b[1] ? (b[0] ? a[7] : a[6]) : (b[0] ? a[5] : a[4]))\n"
+TREE += ": (b[1] ? (b[0] ? a[{}] : a[{}]) : (b[0] ? a[1] : a[0]));"
+BIT = "input [7:0] a, b, output y"
+simplifies("picks: a tree of muxes over bits", BIT, TREE.format(3, 2), "1:mux", 7, 0)
+simplifies("... but not out of order", BIT, TREE.format(2, 3), "1:mux", 7, 7)
 
 h.succeed("build", "gemm", "--set", "N=2", "--arch", "scalar", "--out", "gemm", "--dump", "import")
 dumps = [path.read_text() for path in (h.TMP / "gemm").glob("*.netlist")]

@@ -18,6 +18,7 @@ FIRST = int(sys.argv[2]) if len(sys.argv) > 2 else 100
 
 
 WIDEST = h.usable("cpu")[0]
+ASSEMBLED = [arch for arch in h.usable("cpu") if arch.startswith("avx")] or [WIDEST]
 
 
 def kernel(*work, arch="scalar"):
@@ -45,8 +46,8 @@ def misled(seed):
     clocks = [option for option in random_design.options(seed) if "reset" not in option]
     work = (h.write(f"design{seed}.v", text), *clocks)
     # With short partitions, few have an operation that keeps them from the assembler.
-    arch = WIDEST if seed % 4 > 1 else "scalar"
-    work += ("--partition", 100) if arch == WIDEST else ()
+    arch = ASSEMBLED[seed % len(ASSEMBLED)] if seed % 4 > 1 else "scalar"
+    work += ("--partition", 100) if arch != "scalar" else ()
     code = kernel(*work, *(f"--drive={port}={seed % 2}" for port in widths), arch=arch)
     for k in range(1 if arch == "scalar" else 19):
         calm_table(f"tables{seed}/{k}.csv", widths, 400, seed + 1000 * k)
@@ -125,13 +126,14 @@ h.ok(code.count("w_against(test") < 20, "a reversal does not move each bit", cod
 h.agrees("... and it turns through many laps", *work, "--backend", "cpu", "--against", "icarus")
 h.agrees("... also in batches", *work, "--backend", "cpu", "--arch", WIDEST, "--batch", 2)
 
-# The assembler needs no AVX-512 itself.
-if platform.machine() == "x86_64":
+# The assembler itself needs neither instruction set. 
+for arch in ("avx512", "avx2") if platform.machine() == "x86_64" else ():
     for design in (work[0], h.TMP / "m.v", "rv32", "sha256"):
-        h.succeed("build", design, "--arch=avx512", "--out=assembled")
+        h.succeed("build", design, "--arch", arch, "--out=assembled")
         text = (h.TMP / "assembled/kernel.s").read_text()
         is_right = ("ENTER partition0," in text) == (design != h.TMP / "m.v")
-        h.ok(is_right, f"{pathlib.Path(design).name} is assembled unless it divides", text)
-if WIDEST != "avx512":
-    h.skip("running assembled kernels", "this processor lacks AVX-512")
+        name = f"{pathlib.Path(design).name} is assembled for {arch} unless it divides"
+        h.ok(is_right, name, text)
+    if arch not in ASSEMBLED:
+        h.skip(f"running kernels for {arch}", "this processor lacks it")
 h.done()

@@ -9,7 +9,6 @@
 #include "cpu/cpu.h"
 #include "run/instances.h"
 #include "run/weights.h"
-#include "x86/x86.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -113,9 +112,10 @@ static bool add_assembly(const Compilation *c, const char *folder, uint32_t shar
     Arena *arena = c->arena, scratch = {0};
     Numbers left = {0};
     const char *suffix = share_suffix(arena, share), *name = format(arena, "kernel%s.s", suffix);
-    bool ok = write_text(
-        arena, folder, name,
-        assemble_kernel(&scratch, c->kernel->code.shares.at[share].text, suffix, &left), error);
+    bool ok = write_text(arena, folder, name,
+                         assemble_kernel(&scratch, c->kernel->target->isa,
+                                         c->kernel->code.shares.at[share].text, suffix, &left),
+                         error);
     Buffer choice = {.arena = arena};
     for (uint32_t i = 0; i < left.count; i++)
         append(&choice, "||n==%u", left.at[i]);
@@ -262,7 +262,7 @@ bool build_kernel(Arena *arena, Build *build, Kernel *kernel, Error *error)
                      .cores = MIN(allowed_cores(), MOST_PARTS)};
     if (!c.compiler)
         return false;
-    kernel->is_assembled = kernel->target->has_assembler && !getenv(COMPILER.variable);
+    kernel->is_assembled = kernel->target->isa && !getenv(COMPILER.variable);
     c.drafter = new_drafter(arena, build, kernel->is_assembled, &c.prices);
     c.form = wanted_form(&c);
     kernel->may_work_alone = !c.form.threads;

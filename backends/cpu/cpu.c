@@ -20,12 +20,12 @@ static bool has_avx512(void)
 static const Target TARGETS[] = {
 #ifdef __x86_64__
     {"avx512", "AVX-512, with one-bit signals in mask registers",
-     "-mavx512f -mavx512dq -mavx512bw -mavx512vl -mbmi", has_avx512, 16, 4, UINT32_MAX, true},
-    {"avx2", "AVX2", "-mavx2 -mbmi", has_avx2, 8, 32, UINT32_MAX, false},
+     "-mavx512f -mavx512dq -mavx512bw -mavx512vl -mbmi", has_avx512, 16, 4, UINT32_MAX, &AVX512},
+    {"avx2", "AVX2", "-mavx2 -mbmi", has_avx2, 8, 32, UINT32_MAX, &AVX2},
 #endif
     {"portable", "the compiler's 128-bit vectors: NEON, SSE2 and others", "", NULL, 4, 16,
-     UINT32_MAX, false},
-    {"scalar", "plain C; the default for one stimulus", "", NULL, 1, 4, 1, false},
+     UINT32_MAX, NULL},
+    {"scalar", "plain C; the default for one stimulus", "", NULL, 1, 4, 1, NULL},
 };
 
 static bool probe(Arena *arena, Devices *devices, Error *error)
@@ -34,7 +34,7 @@ static bool probe(Arena *arena, Devices *devices, Error *error)
         PUSH(arena, *devices,
              (Device){"host", t->name, t->description,
                       t->is_here && !t->is_here() ? "this processor lacks its instructions" : NULL,
-                      t->lanes, .driver = NULL});
+                      t->lanes, .is_vector_unit = t->lanes > 1});
     PUSH(arena, *devices,
          (Device){ESTIMATED_DEVICE, "scalar",
                   "one stimulus on as many cores as --threads says, by the cost model", .lanes = 1,

@@ -8,6 +8,7 @@
 #include "rtl/parts.h"
 #include "rtl/plan.h"
 #include "run/backend.h"
+#include "x86/x86.h"
 
 #define LIBRARY_FILE "kernel.so"
 
@@ -19,7 +20,7 @@ typedef struct {
     /* How its prelude stores a `bit`: the size for all lanes, and each word when all are 1. */
     uint32_t bit_bytes;
     Word true_word;
-    bool has_assembler; /* in backends/x86 */
+    const Isa *isa; /* if backends/x86 assembles for it */
 } Target;
 
 /* What preludes/entry.c exports: runs at least one step, up to the first with an alarm. A step is a

@@ -82,7 +82,10 @@ static Whole *whole_for(Drafter *d, uint32_t batch, Error *error)
 {
     const Case *c = d->build->c;
     Whole *whole = &d->wholes[batch];
-    Pipeline pipeline = {.error = error};
+    uint32_t lanes = d->build->device.lanes;
+    bool skips = skips_work(d->build);
+    Pipeline pipeline = {.is_for_vectors = d->build->device.is_vector_unit && skips,
+                         .error = error};
     if (whole->module)
         return whole;
     if (!d->netlist.top && !(import_design(&c->design, &d->netlist, error) &&
@@ -91,8 +94,6 @@ static Whole *whole_for(Drafter *d, uint32_t batch, Error *error)
     Module *module = batched(&pipeline, &d->netlist, d->netlist.top, batch);
 
     /* For scalars the C compiler selects as well. */
-    uint32_t lanes = d->build->device.lanes;
-    bool skips = skips_work(d->build);
     if (!module || ((lanes > 1 || !skips) && !finish(&pipeline, module, skips)))
         return NULL;
     whole->module = module;

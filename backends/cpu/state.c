@@ -51,7 +51,9 @@ bool state_open(State *state, const Kernel *kernel, uint32_t share, Error *error
     *state = (State){.kernel = kernel,
                      .share = &kernel->code.shares.at[share],
                      .bits_at = whole_lines(layout->words * vector)};
-    state->rows_at = state->bits_at + whole_lines((size_t)layout->bits * kernel->target->bit_bytes);
+    /* The line before the rows takes the writes of lanes that are not enabled (x86/avx2.s.in). */
+    state->rows_at =
+        state->bits_at + whole_lines((size_t)layout->bits * kernel->target->bit_bytes) + LINE_BYTES;
     state->size = state->rows_at + whole_lines(MAX(1, layout->rows) * vector);
     if (!(state->bytes = map_memory(-1, state->size, error)))
         return false;

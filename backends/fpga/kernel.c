@@ -27,6 +27,7 @@ static bool prepare(const Case *c, Netlist *netlist, Error *error)
     Pipeline pipeline = {.error = error};
     Testbench bench = c->bench;
     bench.shows_end = true;
+    bench.is_general = true; /* A bitstream takes hours to build. */
     return import_design(&c->design, netlist, error) &&
            optimise(&pipeline, netlist, c->design.clocking, &bench) &&
            run_passes(&pipeline, netlist->top, PASSES);

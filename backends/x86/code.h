@@ -13,14 +13,16 @@ typedef enum {
     IN_STATE,
     IN_RING,
     IN_FRAME,
-    IN_TABLE, /* one word for all lanes */
-    IN_POOL,  /* see below */
+    IN_TABLE,  /* one word for all lanes */
+    IN_POOL,   /* the vectors of the head */
+    IN_SPLATS, /* the slot is the value of each lane */
     IN_ROWS,
     IN_CODE, /* the slot is the value */
 } Area;
-enum { POOL_ONES, POOL_LANE_NUMBERS };
-/* Offsets of one byte reach this far each way, counted in vectors or words where those are read. */
-enum { VECTOR_BYTES = 64, BIT_BYTES = 4, SHORT_REACH = 128 };
+
+/* Offsets of one byte reach this far each way. AVX-512 counts them in the vectors or words that it
+ * reads. */
+enum { MASK_BYTES = 4, SHORT_REACH = 128 };
 
 typedef struct {
     Area area;
@@ -39,48 +41,91 @@ typedef enum {
     I_GATE,    /* of bits A and B, or of A alone */
     I_GATHER,  /* from `place` plus A, under MASK */
     I_SCATTER, /* B likewise */
-    I_IF,      /* any lane of A */
+    I_IF,      /* any lane of A, and of B if there is one */
     I_END,
 } Kind;
 
 enum { A, B, C, MASK, OPERANDS };
-enum { COMMUTES = 1, HAS_IMMEDIATE = 2, ON_QUADS = 4, IS_COLD = 8 };
+/* Truth tables: of the operands themselves, and of gates on A and B. */
+enum { TABLE_A = 0xcc, TABLE_B = 0xaa, TABLE_C = 0xf0 };
+enum { TABLE_NOT = 0x33, TABLE_AND = 0x88, TABLE_ANDN = 0x22, TABLE_OR = 0xee, TABLE_XOR = 0x66 };
+enum {
+    COMMUTES = 1,
+    HAS_IMMEDIATE = 2,
+    ON_QUADS = 4,
+    IS_COLD = 8,
+    NEGATES_A = 16, /* an I_IF */
+    IS_FULL = 32,   /* a bit in a vector that fills its lanes; of any other, only the sign counts */
+};
 
 typedef struct {
     Kind kind;
     const char *name; /* the mnemonic; of a gate, without its size */
     uint32_t flags;
-    uint32_t imm; /* of a bitwise operation: its truth table, if A is 0xcc and B is 0xaa */
+    uint32_t imm; /* of a bitwise operation: its truth table */
     Id arg[OPERANDS];
     Place place;
 } Instruction;
 
 typedef struct {
+    const Isa *isa;
     LIST(Instruction) list;
     uint32_t frame_bytes, next_bit; /* of the frame, whose slots are offsets */
     uint32_t ring_slot;
     bool has_ring;
 } Routine;
 
-static inline bool makes_bit(const Instruction *in)
+typedef struct Selector Selector;
+typedef struct Allocation Allocation;
+
+struct Isa {
+    const char *head; /* the embedded file with its macros */
+    const char *vector, *move;
+    uint32_t vector_bytes, vector_registers;
+    uint32_t first_vector; /* in the frame */
+    bool has_masks;        /* Else a bit is a vector. */
+    const Selector *selector;
+    /* Joins pairs of instructions, and drops those that nothing needs. */
+    void (*fuse)(Arena *arena, Routine *routine);
+    /* Any but a load or the edge of a block. */
+    void (*write)(Allocation *a, const Instruction *in);
+    /* Of an I_IF. Gives the letter of the flag that says "in no lane". */
+    char (*write_test)(Allocation *a, const Instruction *in);
+};
+extern const Selector AVX512_SELECTOR, AVX2_SELECTOR;
+void fuse_avx512(Arena *arena, Routine *routine);
+void fuse_avx2(Arena *arena, Routine *routine);
+
+static inline bool makes_mask(const Routine *routine, const Instruction *in)
 {
-    return in->kind == I_COMPARE || in->kind == I_GATE || (in->kind == I_LOAD && in->place.is_bit);
+    return routine->isa->has_masks && (in->kind == I_COMPARE || in->kind == I_GATE ||
+                                       (in->kind == I_LOAD && in->place.is_bit));
 }
 
-/* Bits come first, where their offsets are short, and then take a vector's room at a time. */
-static inline Place new_frame_place(Routine *r, bool is_bit)
+/* 0 unless it is a bitwise operation. */
+static inline uint32_t truth_table(const Instruction *in)
 {
-    r->frame_bytes = MAX(r->frame_bytes, 2 * SHORT_REACH);
-    if (!is_bit)
-        return (Place){IN_FRAME, (r->frame_bytes += VECTOR_BYTES) - VECTOR_BYTES, false};
-    if (r->next_bit >= 2 * SHORT_REACH && r->next_bit % VECTOR_BYTES == 0)
-        r->next_bit = new_frame_place(r, false).slot;
-    return (Place){IN_FRAME, (r->next_bit += BIT_BYTES) - BIT_BYTES, true};
+    return in->flags & HAS_IMMEDIATE ? 0 : in->imm;
 }
+
+/* What it is the negation of, where bits are vectors; or NO_ID. */
+static inline Id negated_by(const Instruction *in)
+{
+    return truth_table(in) == TABLE_XOR && in->arg[B] == ONE_BIT ? in->arg[A] : NO_ID;
+}
+
+static inline void swap_operands(Instruction *in, uint32_t i, uint32_t j)
+{
+    Id first = in->arg[i];
+    in->arg[i] = in->arg[j], in->arg[j] = first;
+}
+
+/* code.c */
+Place new_frame_place(Routine *routine, bool is_bit);
+/* Gives each value's uses. */
+uint32_t *drop_unused(Arena *arena, Routine *routine);
 
 /* read.c: `*text` is after a function's brace, and moves to its end. False for a rare operation. */
 bool read_routine(Arena *arena, const char **text, Routine *routine);
-/* fuse.c: joins pairs of instructions, and drops those that nothing needs. */
-void fuse(Arena *arena, Routine *routine);
 
 #endif

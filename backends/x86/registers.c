@@ -14,13 +14,16 @@ const char *register_name(const Allocation *a, Class class, uint32_t reg, bool i
 {
     return class == GENERALS ? GENERAL_NAMES[reg][is_short]
            : class == MASKS  ? format(a->arena, "%%k%u", reg + 1)
-                             : format(a->arena, "%%zmm%u", reg);
+                             : format(a->arena, "%%%s%u", a->routine->isa->vector, reg);
 }
 
 const char *address(const Allocation *a, Place p)
 {
+    const Isa *isa = a->routine->isa;
     int64_t slot = p.slot, near = slot - SHORT_REACH;
-    int64_t offset = p.is_bit ? slot * BIT_BYTES - SHORT_REACH : near * VECTOR_BYTES;
+    int64_t offset = !isa->has_masks ? slot * isa->vector_bytes - SHORT_REACH
+                     : p.is_bit      ? slot * MASK_BYTES - SHORT_REACH
+                                     : near * isa->vector_bytes;
     switch (p.area) {
     case IN_STATE:
         return format(a->arena, "%ld(%%%s)", offset, p.is_bit ? "rsi" : "rdi");
@@ -29,7 +32,9 @@ const char *address(const Allocation *a, Place p)
     case IN_TABLE:
         return format(a->arena, "%ld(%%rcx)", near * (int64_t)sizeof(uint32_t));
     case IN_POOL:
-        return format(a->arena, ".Lpool+%ld(%%rip)", slot * VECTOR_BYTES);
+        return format(a->arena, ".Lpool+%ld(%%rip)", slot * isa->vector_bytes);
+    case IN_SPLATS:
+        return format(a->arena, ".Lsplat%ld(%%rip)", slot);
     default:
         return format(a->arena, "%ld(%%rsp)", near);
     }
@@ -61,17 +66,22 @@ void offer_home(Allocation *a, Id id, Place place)
         a->of[id].home = place, a->of[id].home_block = a->block;
 }
 
+static const char *move(const Allocation *a, Class class)
+{
+    return class == VECTORS ? a->routine->isa->move : class == GENERALS ? "movl" : "kmovw";
+}
+
 void store_value(const Allocation *a, Id id, Place place)
 {
-    Class class = !place.is_bit ? VECTORS : is_in(a, id, GENERALS) ? GENERALS : MASKS;
-    LINE(a, "%s %s, %s", (const char *[]){"vmovdqa32", "movl", "kmovd"}[class],
+    Class class = is_in(a, id, VECTORS) ? VECTORS : is_in(a, id, GENERALS) ? GENERALS : MASKS;
+    LINE(a, "%s %s, %s", class == MASKS ? "kmovd" : move(a, class),
          register_name(a, class, a->of[id].reg[class], false), address(a, place));
 }
 
 static void spill(Allocation *a, Id id)
 {
     Whereabouts *w = &a->of[id];
-    bool is_bit = makes_bit(&a->routine->list.at[id]);
+    bool is_bit = makes_mask(a->routine, &a->routine->list.at[id]);
     Numbers *slots = &a->free_slots[is_bit];
     if (is_at_home(a, id))
         return;
@@ -117,7 +127,7 @@ static uint64_t idleness(const Allocation *a, Id id, Class class)
 
 uint32_t take_register(Allocation *a, Class class)
 {
-    uint32_t count = class == VECTORS ? MOST_REGISTERS
+    uint32_t count = class == VECTORS ? a->routine->isa->vector_registers
                      : class == MASKS
                          ? MASK_REGISTERS
                          : (uint32_t)COUNT_OF(GENERAL_NAMES) - 2 * a->routine->has_ring;
@@ -155,16 +165,13 @@ void copy_value(const Allocation *a, Id id, Class class, uint32_t reg)
     const char *to = register_name(a, class, reg, false);
     Class other = class == VECTORS ? class : GENERALS + MASKS - class;
     if (is_in(a, id, class))
-        LINE(a, "%s %s, %s", (const char *[]){"vmovdqa32", "movl", "kmovw"}[class],
-             register_name(a, class, w->reg[class], false), to);
+        LINE(a, "%s %s, %s", move(a, class), register_name(a, class, w->reg[class], false), to);
     else if (w->home.area == IN_CODE)
         copy_constant(a, w->home.slot, class, to);
     else if (is_in(a, id, other) && (class == MASKS || !is_at_home(a, id)))
         LINE(a, "kmovw %s, %s", register_name(a, other, w->reg[other], false), to);
     else
-        LINE(a, "%s %s, %s",
-             w->home.area == IN_TABLE ? "vpbroadcastd"
-                                      : (const char *[]){"vmovdqa32", "movl", "kmovw"}[class],
+        LINE(a, "%s %s, %s", w->home.area == IN_TABLE ? "vpbroadcastd" : move(a, class),
              address(a, w->home), to);
 }
 

@@ -22,7 +22,7 @@ typedef struct {
     Numbers uses; /* those still to come, the next last */
 } Whereabouts;
 
-typedef struct {
+struct Allocation {
     Arena *arena;
     Buffer *out;
     Routine *routine;
@@ -36,7 +36,7 @@ typedef struct {
     uint32_t locked[CLASSES]; /* a bit for each register of this instruction */
     Numbers free_slots[2];
     LIST(Place) freed; /* by this instruction, which may still read them */
-} Allocation;
+};
 
 Allocation start_allocation(Arena *arena, Buffer *out, Routine *routine);
 #define LINE(a, pattern, ...) append((a)->out, "\t" pattern "\n", __VA_ARGS__)
@@ -64,5 +64,17 @@ void release_operands(Allocation *a);
 void give_register(Allocation *a, Id id, Class class, uint32_t reg);
 /* At the end of a block: makes it agree with the path around it. */
 void restore_bank(Allocation *a, const Bank *before, Id outer_block);
+
+/* operands.c. Those that give a register's name lock it too. */
+const char *vector_name(const Allocation *a, uint32_t reg);
+const char *fetched(Allocation *a, Id id, Class class);
+bool is_in_memory(const Allocation *a, Id id);
+/* The last source of a vector instruction. */
+const char *vector_operand(Allocation *a, Id id);
+/* Ends the instruction, and gives the register of its result: `reg`, or any. */
+const char *result_in(Allocation *a, Class class, uint32_t reg);
+
+/* Of two values that are not in registers, the one that is used again is the better to load. */
+bool prefers_register(const Allocation *a, Id id, Id other);
 
 #endif

@@ -33,10 +33,11 @@ static bool copy_build(Arena *arena, const Build *build, const char *out, Error 
     return true;
 }
 
-static bool write_dumps(const Case *c, Error *error)
+static bool write_dumps(const Case *c, Device device, Error *error)
 {
     Netlist netlist;
-    Pipeline pipeline = {c->settings->dump, c->settings->out, 0, error};
+    Pipeline pipeline = {c->settings->dump, c->settings->out,
+                         device.is_vector_unit && c->settings->skips, .error = error};
     bool ok = import_design(&c->design, &netlist, error) &&
               compile(&pipeline, &netlist, c->design.clocking, &c->bench);
     netlist_free(&netlist);
@@ -70,11 +71,13 @@ static bool build(Arena *arena, const Arguments *arguments, Error *error)
     /* The device is that for batches, unless the user says that there is one stimulus. */
     Case c;
     Build built = {0};
-    bool ok = open_case(arena, &settings, &c, error) &&
-              (!settings.dump || write_dumps(&c, error)) &&
-              build_case(arena, &c, backend,
-                         best_device(devices, settings.stimuli.layer ? &c : NULL), &built, error) &&
-              copy_build(arena, &built, settings.out, error);
+    bool ok = open_case(arena, &settings, &c, error);
+    if (ok) {
+        Device device = best_device(devices, settings.stimuli.layer ? &c : NULL);
+        ok = (!settings.dump || write_dumps(&c, device, error)) &&
+             build_case(arena, &c, backend, device, &built, error) &&
+             copy_build(arena, &built, settings.out, error);
+    }
     release_build(&built);
     close_case(&c);
     return ok;

@@ -9,8 +9,8 @@
 #include <math.h>
 
 enum { MOST_GROUP_COST = 100, MOST_SEARCHED = 48, PRICING_ROUNDS = 3 };
-/* Shares of the cycles: above which a node never sleeps, and in which it may run for nothing. */
-static const double BUSY = 0.25, MOST_WASTED = 0.08;
+/* The share of the cycles in which a node may run for nothing. */
+static const double MOST_WASTED = 0.08;
 /* What is under a condition that seldom holds still costs its tests. */
 static const double LEAST_NEED = 0.3;
 
@@ -77,7 +77,7 @@ static void join_updates(Grouper *g)
 static void release(Grouper *g, Ref ref)
 {
     if (!--g->unplaced[ref] && g->nodes[ref].count)
-        PUSH(&g->arena, *(share_of(g->due[ref]) > BUSY ? &g->busy : &g->idle), ref);
+        PUSH(&g->arena, *(share_of(g->due[ref]) > g->costs.busy ? &g->busy : &g->idle), ref);
 }
 
 static void place(Grouper *g, Ref ref, uint32_t group)

@@ -12,7 +12,8 @@ static bool is_scalar(Profile profile)
  */
 SkipCosts skip_costs(Profile profile)
 {
-    return is_scalar(profile) ? (SkipCosts){3, 10, 3, 2, 2} : (SkipCosts){3, 20, 5, 2, 6};
+    return is_scalar(profile) ? (SkipCosts){3, 10, 3, 2, 2, 0.25}
+                              : (SkipCosts){3, 20, 5, 2, 6, 0.5};
 }
 
 /* The table's costs are those of vectors, for which memory is dear and a mux is not. */

@@ -21,6 +21,7 @@ typedef struct {
     double watch;    /* of one value */
     double hold;     /* the load and store of a register that keeps its value */
     double variable; /* one that lives long, and mostly in memory */
+    double busy;     /* not a cost: the share of the cycles above which a node never sleeps */
 } SkipCosts;
 SkipCosts skip_costs(Profile profile);
 uint32_t step_cost(Op op, Profile profile);
@@ -78,7 +79,7 @@ static inline bool is_in_ring(const Module *module, const Node *node)
     return module->tap && (node->op == OP_REG || node->op == OP_NEXT) && module->tap[node->imm];
 }
 
-/* branches.c. `guards` has the root and the groups, and `group` gives each node's. */
+/* branches.c. `guards` has the root and the groups, and `group` gives each node's.  */
 Steps find_branches(Arena *arena, const Module *module, Profile profile, Guards guards,
                     const uint32_t *group);
 /* groups.c: gives each node's group, and adds those to `guards`. `awake` is the module with none.

@@ -58,6 +58,9 @@ typedef struct {
 #define EACH_NODE(ref, graph) for (Ref ref = 1; (ref) < (graph)->nodes.count; (ref)++)
 #define EACH_NODE_BACKWARDS(ref, graph) for (Ref ref = (graph)->nodes.count; --(ref);)
 
+/* A reset has its level in the first cycles, which may be none, and the opposite ever after. */
+typedef enum { NO_RESET, RESETS_LOW, RESETS_HIGH } ResetRole;
+
 typedef struct {
     const char *name;
     uint32_t width;
@@ -65,6 +68,7 @@ typedef struct {
     bool is_inout;        /* it is among both the inputs and the outputs */
     bool is_probe;        /* an output that only shows a net; inlining passes it up to the top */
     bool is_hidden;       /* an output for the host alone; these come last */
+    ResetRole role;       /* of an input, once there is a testbench */
 } Port;
 
 /* The names of hidden outputs: bits that say which tasks ran, whether the stimulus ends, and

@@ -35,10 +35,14 @@ void share_duplicates(Module *module);
 void remove_dead(Module *module);
 void narrow_widths(Module *module);
 void tidy_slices(Module *module);
+void shift_picks(Module *module);
 void simplify_muxes(Module *module);
 void prune_muxes(Module *module);
 void join_memories(Module *module);
 void merge_writes(Module *module);
+void unpack_memories(Module *module);
+/* ... as long as the inputs keep to their roles. */
+void drop_resets(Module *module);
 
 /* dead.c: drops the nodes that are not marked, which none that is may use. */
 void keep_only(Module *module, bool *is_kept);

@@ -8,6 +8,17 @@
 enum { MOST_ROUNDS = 8 };
 
 /* clang-format off */
+static const Pass PREPARE[] = {
+    {"picks", shift_picks},
+    {"resets", drop_resets},
+    {NULL, NULL},
+};
+
+static const Pass FOR_VECTORS[] = {
+    {"unpack", unpack_memories},
+    {NULL, NULL},
+};
+
 static const Pass OPTIMISE[] = {
     {"fold", fold_constants},
     {"slices", tidy_slices},
@@ -55,7 +66,7 @@ static const Pass FINISH_WORDS[] = {
 Strings pass_names(Arena *arena)
 {
     Strings names = split(arena, "import inline clocks testbench lower", " ");
-    const Pass *const lists[] = {OPTIMISE, OPTIMISE_LOWERED, RETIME, FINISH};
+    const Pass *const lists[] = {PREPARE, FOR_VECTORS, OPTIMISE, OPTIMISE_LOWERED, RETIME, FINISH};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         for (const Pass *pass = lists[i]; pass->name; pass++)
             add_once(arena, &names, pass->name);
@@ -121,7 +132,13 @@ bool optimise(Pipeline *p, Netlist *netlist, Clocking clocking, const Testbench 
     if (!flatten(p, netlist, &clocking))
         return false;
     add_testbench(top, bench);
-    return finished(p, top, "testbench") && run_to_rest(p, top, OPTIMISE);
+    if (!finished(p, top, "testbench") || !run_passes(p, top, PREPARE) ||
+        !run_to_rest(p, top, OPTIMISE))
+        return false;
+    uint32_t registers = top->registers.count;
+    return !p->is_for_vectors ||
+           (run_passes(p, top, FOR_VECTORS) &&
+            (top->registers.count == registers || run_to_rest(p, top, OPTIMISE)));
 }
 
 static bool lower_optimised(Pipeline *p, Module *module)

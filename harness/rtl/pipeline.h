@@ -8,6 +8,7 @@
 typedef struct {
     const char *dump;        /* a pass's name or "all"; NULL for no dumps */
     const char *dump_folder; /* gets a numbered file for each run of a chosen pass */
+    bool is_for_vectors;
     uint32_t steps;
     Error *error;
 } Pipeline;

@@ -70,6 +70,9 @@ static Ref select_node(Builder *b, Ref old, Node node, void *context)
     Ref better = NONE;
     if (node.op == OP_NOT && opposite_of(first->op) != OP_NOT && has_one_user(b, users, old, 0))
         better = binary(b, opposite_of(first->op), first->arg[0], first->arg[1]);
+    /* AVX2 compares only signed values. */
+    if (node.op == OP_LTU && MAX(first->span.high, at(b, node.arg[1])->span.high) < WORD_BITS)
+        node.op = OP_LTS;
     if (node.op == OP_MUX)
         better = with_guarded_reads(b, users, old, &node);
     for (uint32_t i = 0; i < 2 && better == NONE; i++) {

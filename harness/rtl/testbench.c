@@ -144,6 +144,8 @@ void add_testbench(Module *module, const Testbench *bench)
         memory->handle = handle;
         handle += words_for(memory->width);
     }
+    for (uint32_t i = 0; i < module->inputs.count; i++)
+        module->inputs.at[i].role = bench->is_general ? NO_RESET : bench->draws.at[i].role;
     Builder b = build_start(module, NULL);
     bool needs_host = module->tasks.count || bench->until.words;
     Ref running = needs_host || bench->can_hold ? is_running(&b) : NONE;
@@ -178,6 +180,7 @@ void key_testbench(Key *key, const Testbench *bench)
     for (uint32_t i = 0; i < bench->draws.count; i++) {
         const Draw *draw = &bench->draws.at[i];
         key_bytes(key, &draw->is_random, sizeof draw->is_random);
+        key_bytes(key, &draw->role, sizeof draw->role);
         key_bytes(key, draw->choices.at, draw->choices.count * sizeof(Choice));
     }
     key_bytes(key, &bench->until, sizeof bench->until);

@@ -12,15 +12,17 @@ typedef LIST(Choice) Choices;
 typedef struct {
     bool is_random;
     Choices choices;
+    ResetRole role;
 } Draw;
 
 typedef struct {
     LIST(Draw) draws; /* by input, not counting the clocks */
     uint32_t until_port;
     Until until;
-    Numbers loaded; /* the memories that the host fills */
-    bool can_hold;  /* whether a lane that is not running keeps its state */
-    bool shows_end; /* whether END_PORT comes with an alarm */
+    Numbers loaded;  /* the memories that the host fills */
+    bool can_hold;   /* whether a lane that is not running keeps its state */
+    bool shows_end;  /* whether END_PORT comes with an alarm */
+    bool is_general; /* whether the resets may later be driven in any other way */
 } Testbench;
 
 /* The handles of registers. The digest has two, and RUNNING_HANDLE exists only with an alarm or

@@ -21,8 +21,9 @@ typedef struct {
     uint32_t lanes;      /* stimuli that it runs at once on one thread */
     const char *driver;  /* its name and version, if it has one */
     bool is_emulated;
-    bool is_estimated;  /* besides: its run() projects the time of a device that is not here */
-    bool must_be_named; /* by --device, to be used */
+    bool is_estimated;   /* besides: its run() projects the time of a device that is not here */
+    bool must_be_named;  /* by --device, to be used */
+    bool is_vector_unit; /* of the host */
 } Device;
 typedef LIST(Device) Devices;
 

@@ -119,6 +119,8 @@ static const char *apply_drive(Arena *arena, Case *c, uint32_t input, const Driv
         feeds[i].kind = FEED_STEP, feeds[i].until = drive->reset_cycles;
         feeds[i].before = value[i], feeds[i].after = value[i] ^ drive->is_reset;
     }
+    if (drive->is_reset && !c->settings->is_stepped)
+        c->bench.draws.at[input].role = *value ? RESETS_HIGH : RESETS_LOW;
     return drive->is_reset ? format(arena, "reset=%s:%" PRIu64, drive->value, drive->reset_cycles)
                            : bits_text(arena, value, port->width);
 }

@@ -1,15 +1,6 @@
 /* An instruction takes in an operand that only it uses, where the processor does both at once. */
 #include "x86/code.h"
 
-enum {
-    TABLE_C = 0xf0,
-    TABLE_A = 0xcc,
-    TABLE_B = 0xaa,
-    TABLE_NOT = 0x33,
-    TABLE_AND = 0x88,
-    TABLE_ANDN = 0x22
-};
-
 enum { MOST_SEARCHED = 1000 };
 
 static bool is_plain_vector(const Instruction *in)
@@ -19,7 +10,7 @@ static bool is_plain_vector(const Instruction *in)
 
 static bool is_bitwise(const Instruction *in)
 {
-    return is_plain_vector(in) && in->imm && !(in->flags & HAS_IMMEDIATE);
+    return is_plain_vector(in) && truth_table(in);
 }
 
 /* The operation, on truth tables. */
@@ -75,21 +66,7 @@ static void change_in_place(const Instruction *list, Instruction *store)
             store->name = value->name, store->arg[A] = value->arg[A + B - i];
 }
 
-/* Gives each value's uses. */
-static uint32_t *drop_unused(Arena *arena, Routine *routine)
-{
-    uint32_t *uses = NEW(arena, uint32_t, routine->list.count);
-    for (Id id = routine->list.count; id-- > FIRST_ID;) {
-        Instruction *in = &routine->list.at[id];
-        if (!uses[id] && in->kind != I_STORE && in->kind < I_SCATTER)
-            *in = (Instruction){.kind = I_NOTHING};
-        for (uint32_t i = 0; i < OPERANDS; i++)
-            uses[in->arg[i]]++;
-    }
-    return uses;
-}
-
-void fuse(Arena *arena, Routine *routine)
+void fuse_avx512(Arena *arena, Routine *routine)
 {
     const uint32_t *uses = drop_unused(arena, routine);
     Instruction *list = routine->list.at;
