@@ -126,6 +126,33 @@ h.ok(code.count("w_against(test") < 20, "a reversal does not move each bit", cod
 h.agrees("... and it turns through many laps", *work, "--backend", "cpu", "--against", "icarus")
 h.agrees("... also in batches", *work, "--backend", "cpu", "--arch", WIDEST, "--batch", 2)
 
+# So much code that a thread takes several vectors through each partition. They end apart.
+VAST = """module part(input clk, input [31:0] a, output [31:0] y);
+reg [2047:0] r = 1;
+always @(posedge clk) r <= {r[1976:0], r[2047:1977]} + {64{a}};
+assign y = r[2047:2016];
+endmodule
+module vast(input clk, input [31:0] a, index, output [31:0] y);
+wire [64*32+31:0] w;
+part parts [63:0] (clk, w[64*32-1:0], w[64*32+31:32]);
+reg [31:0] m [0:15], n = 0;
+always @(posedge clk) begin
+    m[a[3:0]] <= w[95:64];
+    n <= n + 1;
+    if (n == 70 + index[6:2]) $finish;
+end
+assign w[31:0] = a, y = w[64*32+:32] ^ m[a[7:4]];
+endmodule"""
+vast = (h.write("vast.v", VAST), "--drive=index=index", "--cycles=88", "--instances=flat")
+vast += ("--threads=1",)
+h.agrees("several vectors on a thread", *vast, "--stimuli=83", "--backend=cpu", "--arch", WIDEST)
+
+FAR = """module far(input clk, input [24:0] a, input [31:0] d, output [31:0] y);
+reg [31:0] p [0:33554431], q [0:255];
+always @(posedge clk) begin p[a] <= d; q[a[7:0]] <= d; end
+assign y = p[d[24:0]] ^ q[d[7:0]];
+endmodule"""
+
 # The assembler itself needs neither instruction set. 
 for arch in ("avx512", "avx2") if platform.machine() == "x86_64" else ():
     for design in (work[0], h.TMP / "m.v", "rv32", "sha256"):
@@ -134,6 +161,8 @@ for arch in ("avx512", "avx2") if platform.machine() == "x86_64" else ():
         is_right = ("ENTER partition0," in text) == (design != h.TMP / "m.v")
         name = f"{pathlib.Path(design).name} is assembled for {arch} unless it divides"
         h.ok(is_right, name, text)
+        result = h.cyclebench("build", h.write("far.v", FAR), "--arch", arch, "--out=far")
+    h.ok(result.returncode == 0, f"128 MiB of memories build for {arch}", h.describe(result))
     if arch not in ASSEMBLED:
         h.skip(f"running kernels for {arch}", "this processor lacks it")
 h.done()

@@ -26,6 +26,9 @@ typedef struct {
 /* What preludes/entry.c exports: runs at least one step, up to the first with an alarm. A step is a
  * cycle, or a batch of them. */
 typedef uint64_t Step(void *words, void *bits, void *rows, const Word *table, uint64_t steps);
+/* Does so on the vectors that have a bit in `live`, whose states are `stride` bytes apart. */
+typedef uint64_t Block(void *words, void *bits, void *rows, const Word *table, uint64_t steps,
+                       uint32_t live, uint64_t stride);
 /* Runs the early partitions of a step, or the rest. */
 typedef void Half(void *words, void *bits, void *rows, const Word *table, uint32_t is_late);
 
@@ -35,6 +38,7 @@ typedef struct {
     Routes routes;
     const char *text; /* only while it is being built */
     Step *step;
+    Block *block;
     Half *half;
 } Share;
 
@@ -83,19 +87,22 @@ typedef struct {
     void *loaded; /* by dlopen() */
 } Kernel;
 
-/* The state of one share, for one vector of lanes. */
+/* The state of one share, for one vector of lanes or for several, one after another. */
 struct State {
     const Kernel *kernel;
     const Share *share;
     uint8_t *bytes;
-    size_t bits_at, rows_at, size;
-    Crew *crew;    /* optional */
-    void *partner; /* optional */
+    size_t bits_at, rows_at, size; /* of one vector */
+    uint32_t vectors, live;        /* a bit for each that is to run */
+    Crew *crew;                    /* optional */
+    void *partner;                 /* optional */
 };
 
 static inline Word *state_word(const State *state, uint32_t slot, uint32_t lane)
 {
-    return (Word *)state->bytes + (size_t)slot * state->kernel->target->lanes + lane;
+    uint32_t lanes = state->kernel->target->lanes;
+    uint8_t *bytes = state->bytes + (lane >> __builtin_ctz(lanes)) * state->size;
+    return (Word *)bytes + (size_t)slot * lanes + (lane & (lanes - 1));
 }
 
 static inline Word *state_handle(const State *state, uint32_t handle, uint32_t lane)
@@ -125,10 +132,11 @@ bool build_kernel(Arena *arena, Build *build, Kernel *kernel, Error *error);
 const char *share_suffix(Arena *arena, uint32_t share);
 
 /* state.c */
+size_t state_size(const Kernel *kernel, uint32_t share);
 bool load_kernel(Kernel *kernel, Error *error);
-bool state_open(State *state, const Kernel *kernel, uint32_t share, Error *error);
+bool state_open(State *state, const Kernel *kernel, uint32_t share, uint32_t vectors, Error *error);
 void state_close(State *state);
-/* Gives all lanes their initial values, and the first `count` their images. */
+/* Gives the first `count` lanes their images, and all in their vectors their initial values. */
 void power_on(const State *state, const Lane *lanes, uint32_t count);
 /* As a Step; 0 if a partner has failed. */
 uint64_t state_step(const State *state, uint64_t steps);

@@ -1,6 +1,6 @@
-/* Runs a kernel. Each thread owns the state of one vector of lanes, fills it with stimuli from the
- * job and runs those to their end, so that the state stays in its core's cache. If the kernel has
- * several shares, there is one such thread, and the others are its team.
+/* Runs a kernel. Each thread owns the state of one vector of lanes, or of a few, fills it with
+ * stimuli from the job and runs those to their end, so that the state stays in its core's cache. If
+ * the kernel has several shares, there is one such thread, and the others are its team.
  *
  * Random inputs and the digest are inside the kernel. The host steps in only where another input
  * changes, the outputs are wanted or the kernel raises its alarm. Lanes that have finished or have
@@ -10,16 +10,22 @@
 #include "cpu/team.h"
 #include "run/log.h"
 
+/* Code for more operations than this in a step outgrows the second-level cache. Several vectors
+ * then share each fetch of it, unless their states are so large that memory matters more. */
+enum { MOST_CACHED_OPERATIONS = 30000, MOST_VECTORS = 4, LARGEST_SHARING_STATE = 16 << 20 };
+/* So that several threads end at about the same time. */
+enum { FEWEST_CLAIMS = 4 };
+
 typedef struct {
     const Kernel *kernel;
     Job *job;
     Team *team; /* if the threads are one */
-    uint32_t started;
+    uint32_t started, vectors;
 } Task;
 
 typedef struct {
     Team *team;
-    const State *state;
+    State *state;
     const Layout *layout;
     uint32_t batch, cycle_outputs; /* the words of each cycle of a batch */
     Job *job;
@@ -119,6 +125,9 @@ static bool run_lanes(Worker *w)
     for (uint64_t cycle = 0, steady = 0; w->running.count;) {
         if (!steady)
             steady = set_inputs(w, cycle);
+        w->state->live = 0;
+        for (uint32_t i = 0; w->state->vectors > 1 && i < w->running.count; i++)
+            w->state->live |= 1U << w->running.at[i] / w->state->kernel->target->lanes;
         uint64_t steps = team_step(w->team, MIN(most, steady));
         if (!steps)
             return false;
@@ -136,10 +145,10 @@ static bool run_lanes(Worker *w)
 
 static void lead(Team *team, Job *job)
 {
-    const State *state = team_state(team);
+    State *state = team_state(team);
     const Kernel *kernel = state->kernel;
     const Layout *layout = &state->share->layout;
-    uint32_t lanes = kernel->target->lanes, batch = kernel->code.batch;
+    uint32_t lanes = state->vectors * kernel->target->lanes, batch = kernel->code.batch;
     Arena arena = {0};
     Worker w = {.team = team, .state = state, .layout = layout, .batch = batch, .job = job};
     w.cycle_outputs = (layout->first_handle - layout->first_output) / batch;
@@ -165,7 +174,7 @@ static void lead(Team *team, Job *job)
 static bool work_alone(void *context, Error *error)
 {
     const Task *task = context;
-    Team *team = team_open(task->kernel, error);
+    Team *team = team_open(task->kernel, task->vectors, error);
     if (team) {
         lead(team, task->job);
         team_close(team, &task->job->busy);
@@ -187,13 +196,25 @@ static bool work_together(void *context, Error *error)
     return true;
 }
 
+static uint32_t useful_vectors(const Kernel *kernel, const Job *job, uint32_t threads)
+{
+    double operations = 0;
+    for (Term term = 0; term < EVALUATION_TERMS; term++)
+        operations += kernel->code.shares.at[0].layout.terms.of[term];
+    if (kernel->roll || kernel->is_estimated || operations <= MOST_CACHED_OPERATIONS ||
+        state_size(kernel, 0) > LARGEST_SHARING_STATE)
+        return 1;
+    uint64_t claims = threads > 1 ? (uint64_t)FEWEST_CLAIMS * threads : 1;
+    return (uint32_t)MAX(1, MIN(MOST_VECTORS, job->count / claims / kernel->target->lanes));
+}
+
 bool run_kernel(const Kernel *kernel, Job *job, uint32_t threads, Error *error)
 {
-    Task task = {.kernel = kernel, .job = job};
+    Task task = {.kernel = kernel, .job = job, .vectors = useful_vectors(kernel, job, threads)};
     bool has_crew = kernel->roll && kernel->c->job.count == 1 && threads > 1;
     if (kernel->code.shares.count == 1 && !has_crew)
         return run_threads(job, threads, work_alone, &task, error);
-    if (!(task.team = team_open(kernel, error)))
+    if (!(task.team = team_open(kernel, 1, error)))
         return false;
     State *state = team_state(task.team);
     bool ok = (!has_crew || (state->crew = crew_open(state, threads, error))) &&

@@ -15,25 +15,30 @@ static void load_sweeps(Arena *arena, const Kernel *kernel)
     }
 }
 
+static bool load_function(Arena *arena, const Kernel *kernel, const char *name, uint32_t share,
+                          void *function)
+{
+    void *symbol = dlsym(kernel->loaded, format(arena, "%s%s", name, share_suffix(arena, share)));
+    memcpy(function, &symbol, sizeof symbol);
+    return symbol;
+}
+
 bool load_kernel(Kernel *kernel, Error *error)
 {
     if (!kernel->loaded)
         kernel->loaded = dlopen(kernel->library, RTLD_NOW | RTLD_LOCAL);
     Arena arena = {0};
-    void *symbol = kernel->loaded;
-    if (symbol && kernel->roll)
+    bool ok = kernel->loaded;
+    if (ok && kernel->roll)
         load_sweeps(&arena, kernel);
-    for (uint32_t p = 0; symbol && !kernel->roll && p < kernel->code.shares.count; p++) {
-        symbol =
-            dlsym(kernel->loaded, format(&arena, "cyclebench_step%s", share_suffix(&arena, p)));
-        memcpy(&kernel->code.shares.at[p].step, &symbol, sizeof symbol);
-        symbol = symbol ? dlsym(kernel->loaded,
-                                format(&arena, "cyclebench_half%s", share_suffix(&arena, p)))
-                        : NULL;
-        memcpy(&kernel->code.shares.at[p].half, &symbol, sizeof symbol);
+    for (uint32_t p = 0; ok && !kernel->roll && p < kernel->code.shares.count; p++) {
+        Share *share = &kernel->code.shares.at[p];
+        ok = load_function(&arena, kernel, "cyclebench_step", p, &share->step) &&
+             load_function(&arena, kernel, "cyclebench_block", p, &share->block) &&
+             load_function(&arena, kernel, "cyclebench_half", p, &share->half);
     }
     arena_free(&arena);
-    return symbol ||
+    return ok ||
            unavailable(error,
                        "cannot load the kernel: %s; CYCLEBENCH_CACHE must allow programs to run",
                        dlerror());
@@ -44,18 +49,30 @@ static size_t whole_lines(size_t bytes)
     return (bytes + LINE_BYTES - 1) / LINE_BYTES * LINE_BYTES;
 }
 
-bool state_open(State *state, const Kernel *kernel, uint32_t share, Error *error)
+static State laid_out(const Kernel *kernel, uint32_t share)
 {
     const Layout *layout = &kernel->code.shares.at[share].layout;
     size_t vector = kernel->target->lanes * sizeof(Word);
-    *state = (State){.kernel = kernel,
-                     .share = &kernel->code.shares.at[share],
-                     .bits_at = whole_lines(layout->words * vector)};
-    /* The line before the rows takes the writes of lanes that are not enabled (x86/avx2.s.in). */
-    state->rows_at =
-        state->bits_at + whole_lines((size_t)layout->bits * kernel->target->bit_bytes) + LINE_BYTES;
-    state->size = state->rows_at + whole_lines(MAX(1, layout->rows) * vector);
-    if (!(state->bytes = map_memory(-1, state->size, error)))
+    State state = {.kernel = kernel,
+                   .share = &kernel->code.shares.at[share],
+                   .bits_at = whole_lines(layout->words * vector)};
+    /* The line before the rows takes the writes of lanes that are not enabled (x86/avx2_select.c).
+     */
+    state.rows_at =
+        state.bits_at + whole_lines((size_t)layout->bits * kernel->target->bit_bytes) + LINE_BYTES;
+    state.size = state.rows_at + whole_lines(MAX(1, layout->rows) * vector);
+    return state;
+}
+
+size_t state_size(const Kernel *kernel, uint32_t share)
+{
+    return laid_out(kernel, share).size;
+}
+
+bool state_open(State *state, const Kernel *kernel, uint32_t share, uint32_t vectors, Error *error)
+{
+    *state = laid_out(kernel, share), state->vectors = vectors;
+    if (!(state->bytes = map_memory(-1, vectors * state->size, error)))
         return false;
     return !kernel->partner ||
            (state->partner = kernel->partner->open(kernel->partner->context, error));
@@ -65,7 +82,7 @@ void state_close(State *state)
 {
     if (state->partner)
         state->kernel->partner->close(state->partner);
-    unmap_memory(state->bytes, state->size);
+    unmap_memory(state->bytes, state->vectors * state->size);
 }
 
 static void broadcast(Word *array, size_t lanes, Starts starts)
@@ -109,7 +126,7 @@ static void put_row(const void *context, uint32_t handle, size_t row, Word value
         rows[(first_rows.at[handle - 1] + row) * state->kernel->target->lanes] = value;
 }
 
-void power_on(const State *state, const Lane *lanes, uint32_t count)
+static void power_on_vector(const State *state, const Lane *lanes, uint32_t count)
 {
     const Layout *layout = &state->share->layout;
     const Target *target = state->kernel->target;
@@ -123,6 +140,15 @@ void power_on(const State *state, const Lane *lanes, uint32_t count)
             bits[layout->bit_starts.at[i].index * words + k] = target->true_word;
     for (uint32_t lane = 0; lane < count; lane++)
         each_image_word(state->kernel->c, &lanes[lane], put_row, &(Loading){state, lane});
+}
+
+void power_on(const State *state, const Lane *lanes, uint32_t count)
+{
+    State vector = *state;
+    for (uint32_t first = 0, width = state->kernel->target->lanes; first < count; first += width) {
+        power_on_vector(&vector, lanes + first, MIN(width, count - first));
+        vector.bytes += state->size;
+    }
     if (state->partner)
         state->kernel->partner->power_on(state->partner, lanes);
 }
@@ -131,6 +157,10 @@ uint64_t state_step(const State *state, uint64_t steps)
 {
     if (state->kernel->roll)
         return step_rolled(state, steps);
+    if (state->vectors > 1)
+        return state->share->block(state->bytes, state->bytes + state->bits_at,
+                                   state->bytes + state->rows_at, state->share->layout.table.at,
+                                   steps, state->live, state->size);
     return state->share->step(state->bytes, state->bytes + state->bits_at,
                               state->bytes + state->rows_at, state->share->layout.table.at, steps);
 }

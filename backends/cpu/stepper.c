@@ -23,7 +23,7 @@ static void *open_lanes(Arena *arena, const Build *build, const Lane *each, uint
     *lanes = (Lanes){.kernel = build->context, .count = count};
     for (uint32_t first = 0, width = build->device.lanes; first < count; first += width) {
         State state;
-        if (!state_open(&state, lanes->kernel, 0, error)) {
+        if (!state_open(&state, lanes->kernel, 0, 1, error)) {
             close_lanes(lanes);
             return NULL;
         }

@@ -78,7 +78,7 @@ static void connect(Team *team, Member *reader, Route route, bool *const *is_sen
     }
 }
 
-Team *team_open(const Kernel *kernel, Error *error)
+Team *team_open(const Kernel *kernel, uint32_t vectors, Error *error)
 {
     Team *team = map_memory(-1, sizeof *team, error);
     if (!team)
@@ -90,7 +90,7 @@ Team *team_open(const Kernel *kernel, Error *error)
     bool *is_sent[MOST_PARTS];
     for (uint32_t p = 0; p < team->count; p++) {
         Member *m = &team->members[p];
-        if (!state_open(&m->state, kernel, p, error) ||
+        if (!state_open(&m->state, kernel, p, vectors, error) ||
             !(m->mail = map_memory(-1, 2 * m->state.rows_at + LINE_BYTES, error))) {
             team_close(team, &(Busy){0});
             return NULL;

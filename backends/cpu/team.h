@@ -7,8 +7,8 @@
 
 typedef struct Team Team;
 
-/* NULL on failure. */
-Team *team_open(const Kernel *kernel, Error *error);
+/* NULL on failure. Only a team of one may have several vectors. */
+Team *team_open(const Kernel *kernel, uint32_t vectors, Error *error);
 /* Adds its times to `busy`. The helpers must have returned. */
 void team_close(Team *team, Busy *busy);
 /* How many threads must call team_help(). */

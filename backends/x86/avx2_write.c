@@ -30,8 +30,16 @@ static void write_store(Allocation *a, const Instruction *in)
 static void write_gather(Allocation *a, const Instruction *in)
 {
     const char *offsets = fetched(a, in->arg[A], VECTORS);
-    LINE(a, "%s %u, %s, %s", in->place.area == IN_TABLE ? "LOOKUP" : "GATHER", in->place.slot,
-         offsets, result_in(a, VECTORS, NO_REGISTER));
+    LINE(a, "GATHER %u, %s, %s", in->place.slot, offsets, result_in(a, VECTORS, NO_REGISTER));
+}
+
+/* Its three registers must differ. */
+static void write_lookup(Allocation *a, const Instruction *in)
+{
+    const char *offsets = fetched(a, in->arg[A], VECTORS);
+    const char *spare = vector_name(a, take_register(a, VECTORS));
+    LINE(a, "LOOKUP %u, %s, %s, %s", in->place.slot, offsets, spare,
+         result_in(a, VECTORS, take_register(a, VECTORS)));
 }
 
 static void write_scatter(Allocation *a, const Instruction *in)
@@ -45,6 +53,8 @@ static void write_instruction(Allocation *a, const Instruction *in)
 {
     if (in->kind == I_STORE)
         write_store(a, in);
+    else if (in->place.area == IN_TABLE)
+        write_lookup(a, in);
     else if (in->kind == I_GATHER)
         write_gather(a, in);
     else if (in->kind == I_SCATTER)

@@ -43,6 +43,31 @@ __attribute__((visibility("default"))) uint64_t OWN(cyclebench_step)(STATE, uint
     }
 }
 
+/* Does something to each state that has its bit in `live`. They lie `stride` bytes apart. */
+#define AT(array) (void *)((char *)first_##array + __builtin_ctz(left) * stride)
+#define IN_EACH(...)                                                                               \
+    for (uint32_t left = live; left; left &= left - 1) {                                           \
+        ARRAY(word, words) = AT(words);                                                            \
+        ARRAY(bit, bits) = AT(bits);                                                               \
+        ARRAY(word, rows) = AT(rows);                                                              \
+        __VA_ARGS__;                                                                               \
+    }
+#define CALL_IN_EACH(n) IN_EACH(CALL(n))
+
+/* The same for several states, which go through each partition while its code is in the cache. */
+__attribute__((visibility("default"))) uint64_t
+OWN(cyclebench_block)(word *first_words, bit *first_bits, word *first_rows, const uint32_t *table,
+                      uint64_t steps, uint32_t live, uint64_t stride)
+{
+    for (uint64_t done = 1;; done++) {
+        int has_alarm = 0;
+        EACH_PARTITION(CALL_IN_EACH)
+        IN_EACH(END_CYCLE; has_alarm |= b_any(w_ne(ALARM, w_splat(0))) != 0)
+        if (done == steps || has_alarm)
+            return done;
+    }
+}
+
 #define CALL_IF_EARLY(n)                                                                           \
     if ((n) < EARLY_PARTITIONS)                                                                    \
     CALL(n)
