@@ -27,38 +27,30 @@ static void write_store(Allocation *a, const Instruction *in)
     release_operands(a);
 }
 
-static void write_gather(Allocation *a, const Instruction *in)
+/* The macros are in avx2.s.in. */
+static void write_access(Allocation *a, const Instruction *in)
 {
-    const char *offsets = fetched(a, in->arg[A], VECTORS);
-    LINE(a, "GATHER %u, %s, %s", in->place.slot, offsets, result_in(a, VECTORS, NO_REGISTER));
-}
-
-/* Its three registers must differ. */
-static void write_lookup(Allocation *a, const Instruction *in)
-{
-    const char *offsets = fetched(a, in->arg[A], VECTORS);
-    const char *spare = vector_name(a, take_register(a, VECTORS));
-    LINE(a, "LOOKUP %u, %s, %s, %s", in->place.slot, offsets, spare,
-         result_in(a, VECTORS, take_register(a, VECTORS)));
-}
-
-static void write_scatter(Allocation *a, const Instruction *in)
-{
-    const char *offsets = fetched(a, in->arg[A], VECTORS);
-    LINE(a, "SCATTER %u, %s, %s", in->place.slot, offsets, fetched(a, in->arg[B], VECTORS));
-    release_operands(a);
+    uint32_t base = in->place.slot, offsets = fetch_value(a, in->arg[A], VECTORS);
+    if (in->kind == I_SCATTER) {
+        uint32_t values = fetch_value(a, in->arg[B], VECTORS);
+        LINE(a, "SCATTER %u, %u, %u, %u", base, offsets, values, take_register(a, VECTORS));
+        release_operands(a);
+    } else if (in->place.area == IN_TABLE) {
+        uint32_t spare = take_register(a, VECTORS), result = take_register(a, VECTORS);
+        LINE(a, "LOOKUP %u, %u, %u, %u", base, offsets, result, spare);
+        result_in(a, VECTORS, result);
+    } else {
+        result_in(a, VECTORS, NO_REGISTER);
+        LINE(a, "GATHER %u, %u, %u", base, offsets, a->of[a->now].reg[VECTORS]);
+    }
 }
 
 static void write_instruction(Allocation *a, const Instruction *in)
 {
     if (in->kind == I_STORE)
         write_store(a, in);
-    else if (in->place.area == IN_TABLE)
-        write_lookup(a, in);
-    else if (in->kind == I_GATHER)
-        write_gather(a, in);
-    else if (in->kind == I_SCATTER)
-        write_scatter(a, in);
+    else if (in->kind == I_GATHER || in->kind == I_SCATTER)
+        write_access(a, in);
     else
         write_vector(a, *in);
 }
@@ -75,7 +67,7 @@ const Isa AVX2 = {.head = "backends/x86/avx2.s.in",
                   .move = "vmovdqa",
                   .vector_bytes = 32,
                   .vector_registers = 16,
-                  .first_vector = 3 * 32 + SHORT_REACH,
+
                   .selector = &AVX2_SELECTOR,
                   .fuse = fuse_avx2,
                   .write = write_instruction,

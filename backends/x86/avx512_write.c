@@ -134,7 +134,7 @@ static void write_access(Allocation *a, const Instruction *in)
                                         : slot * AVX512.vector_bytes,
                                is_table ? "%rcx" : "%rdx", fetched(a, in->arg[A], VECTORS));
     uint32_t reg = is_gather ? take_register(a, VECTORS) : fetch_value(a, in->arg[B], VECTORS);
-    const char *data = vector_name(a, reg);
+    const char *data = register_name(a, VECTORS, reg, false);
     if (is_gather)
         LINE(a, "vpxord %s, %s, %s", data, data, data);
     copy_value(a, in->arg[MASK], MASKS, SPARE_MASK);

@@ -82,7 +82,7 @@ struct Isa {
     const char *head; /* the embedded file with its macros */
     const char *vector, *move;
     uint32_t vector_bytes, vector_registers;
-    uint32_t first_vector; /* in the frame */
+    uint32_t first_vector; /* in the frame, after any masks */
     bool has_masks;        /* Else a bit is a vector. */
     const Selector *selector;
     /* Joins pairs of instructions, and drops those that nothing needs. */

@@ -6,11 +6,6 @@ static bool is_constant(const Allocation *a, Id id)
     return a->of[id].home.area == IN_TABLE || a->of[id].home.area == IN_SPLATS;
 }
 
-const char *vector_name(const Allocation *a, uint32_t reg)
-{
-    return register_name(a, VECTORS, reg, false);
-}
-
 const char *fetched(Allocation *a, Id id, Class class)
 {
     return register_name(a, class, fetch_value(a, id, class), false);

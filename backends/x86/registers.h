@@ -66,7 +66,7 @@ void give_register(Allocation *a, Id id, Class class, uint32_t reg);
 void restore_bank(Allocation *a, const Bank *before, Id outer_block);
 
 /* operands.c. Those that give a register's name lock it too. */
-const char *vector_name(const Allocation *a, uint32_t reg);
+
 const char *fetched(Allocation *a, Id id, Class class);
 bool is_in_memory(const Allocation *a, Id id);
 /* The last source of a vector instruction. */
