@@ -74,7 +74,7 @@ for arch in ARCHS:
     h.succeed("build", "rv32", "--backend", "cpu", "--arch", arch, "--skip", "no", "--out", arch)
     kernels.add((h.TMP / arch / "kernel.c").read_text())
 h.equal(len(kernels), 1, "the kernel's text is the same for every target")
-h.succeed("build", "gemm", "--instances=flat", "--arch=portable", "--out", "gemm")
+h.succeed("build", "gemm", "--set=N=20", "--instances=flat", "--arch=portable", "--out", "gemm")
 bodies = (h.TMP / "gemm/kernel.c").read_text().split("\nPARTITION(")[1:]
 lengths = [body.count("\n") for body in bodies]
 h.ok(len(lengths) > 4 and max(lengths) < 2000, "C functions have a bounded size", str(lengths))

@@ -18,6 +18,8 @@ def main() -> None:
     parser.add_argument("-E", dest="rule", type=pathlib.Path, help="list the files read here")
     parser.add_argument("-s", dest="script", help="the script to run")
     options = parser.parse_args()
+    if not options.version and not (options.log and options.rule and options.script):
+        parser.error("-l, -E and -s are all needed")
 
     sys.path.insert(0, str(pathlib.Path(__file__).with_name("pyosys")))
     yosys = importlib.import_module("pyosys.libyosys")
