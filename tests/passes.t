@@ -112,6 +112,17 @@ BIT = "input [7:0] a, b, output y"
 simplifies("picks: a tree of muxes over bits", BIT, TREE.format(3, 2), "1:mux", 7, 0)
 simplifies("... but not out of order", BIT, TREE.format(2, 3), "1:mux", 7, 7)
 
+PICKS = """module m(input [99:0] x, input [6:0] i, output [3:0] y);
+wire [40:9] high = x[40:9];
+wire [0:15] rising = x[15:0];
+assign y = {x[i], high[i[5:0]], rising[i[3:0]], x[{2'd1, i[6:2]}]};
+endmodule"""
+work = (h.write("picks.sv", PICKS), "--stimuli=9", "--cycles=500", "--backend=cpu")
+h.agrees("... and slang's trees keep their meaning", *work)
+h.succeed("build", *work, "--out=picks")
+text = (h.TMP / "picks/kernel.c").read_text()
+h.ok(text.count("_mux(") < 30, "... as shifts", text)
+
 h.succeed("build", "gemm", "--set", "N=2", "--arch", "scalar", "--out", "gemm", "--dump", "import")
 dumps = [path.read_text() for path in (h.TMP / "gemm").glob("*.netlist")]
 h.equal(sum(text.startswith("module gemm_pe\n") for text in dumps), 1, "a module is imported once")

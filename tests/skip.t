@@ -153,7 +153,7 @@ always @(posedge clk) begin p[a] <= d; q[a[7:0]] <= d; end
 assign y = p[d[24:0]] ^ q[d[7:0]];
 endmodule"""
 
-# The assembler itself needs neither instruction set. 
+# The assembler itself needs neither instruction set.
 for arch in ("avx512", "avx2") if platform.machine() == "x86_64" else ():
     for design in (work[0], h.TMP / "m.v", "rv32", "sha256"):
         h.succeed("build", design, "--arch", arch, "--out=assembled")

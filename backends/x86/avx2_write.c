@@ -67,7 +67,6 @@ const Isa AVX2 = {.head = "backends/x86/avx2.s.in",
                   .move = "vmovdqa",
                   .vector_bytes = 32,
                   .vector_registers = 16,
-
                   .selector = &AVX2_SELECTOR,
                   .fuse = fuse_avx2,
                   .write = write_instruction,

@@ -41,7 +41,7 @@ typedef enum {
     I_GATE,    /* of bits A and B, or of A alone */
     I_GATHER,  /* from `place` plus A, under MASK */
     I_SCATTER, /* B likewise */
-    I_IF,      /* any lane of A, and of B if there is one */
+    I_IF,      /* any lane of A, and of B if there is one; see NEGATES_A */
     I_END,
 } Kind;
 
@@ -54,7 +54,7 @@ enum {
     HAS_IMMEDIATE = 2,
     ON_QUADS = 4,
     IS_COLD = 8,
-    NEGATES_A = 16, /* an I_IF */
+    NEGATES_A = 16, /* an I_IF that tests B without A */
     IS_FULL = 32,   /* a bit in a vector that fills its lanes; of any other, only the sign counts */
 };
 

@@ -1,5 +1,5 @@
 /* Kernel text to assembly, a partition at a time. A C compiler cannot know that state is as good a
- * place for a value as its stack, and spends up to a third of its instructions on moving values
+ * place for a value as its stack, and spends about a fifth of its instructions on moving values
  * about. The steps are read.c, fusing, and write.c with registers.c. An instruction set adds a file
  * to each. */
 #ifndef X86_X86_H

@@ -44,7 +44,7 @@ __attribute__((visibility("default"))) uint64_t OWN(cyclebench_step)(STATE, uint
 }
 
 /* Does something to each state that has its bit in `live`. They lie `stride` bytes apart. */
-#define AT(array) (void *)((char *)first_##array + __builtin_ctz(left) * stride)
+#define AT(array) (void *)((char *)first_##array + (uint64_t)__builtin_ctz(left) * stride)
 #define IN_EACH(...)                                                                               \
     for (uint32_t left = live; left; left &= left - 1) {                                           \
         ARRAY(word, words) = AT(words);                                                            \
