@@ -123,6 +123,31 @@ if not h.IS_SANITIZED:
         frontend,
     )
 
+
+def crowded(count, modules=1, port="output"):
+    """Each module has that many initial values, written in both ways, of which it adds up three."""
+    body = "".join(
+        f"reg [11:0] r{i} = {i};\n" if i % 2 else f"reg [11:0] r{i}; initial r{i} = {i};\n"
+        for i in range(count)
+    )
+    text = "".join(
+        f"module m{k}({port} [11:0] y);\n{body}assign y = r1 + r2 + r{count - 1};\nendmodule\n"
+        for k in range(modules)
+    )
+    return h.write("crowded.v", text), "--top=m0", "--cycles=1"
+
+
+SLANG, OWN = (h.record(path)["design"]["frontend"] for path in (marked, h.write("t.v", ONE)))
+for name, frontend, count, shape, options in (
+    ("slang reads a module with 2,000 initial values", SLANG, 2000, {}, ()),
+    ("... but not two modules with 1,999 each", OWN, 1999, {"modules": 2}, ()),
+    ("... nor one with a tristate", OWN, 2000, {"port": "inout"}, ()),
+    ("... nor where --place needs the hierarchy", OWN, 2000, {}, ("--place=m0=host",)),
+):
+    work = (*crowded(count, **shape), *options)
+    got = h.record(*work)["design"]["frontend"], h.column("y", *work)
+    h.equal(got, (frontend, [count + 2]), name)
+
 # A copy of the program has no pyosys beside it.
 h.PROGRAM = shutil.copy(h.PROGRAM, h.TMP / "cyclebench")
 version = h.record(h.write("t.v", ONE))["design"]["frontend"]

@@ -268,6 +268,7 @@ static Key key_of_sources(const Sources *sources, Yosyses yosyses)
     key_bindings(&key, sources->defines);
     key_bindings(&key, sources->parameters);
     key_text(&key, sources->top);
+    key_bytes(&key, &sources->needs_hierarchy, sizeof sources->needs_hierarchy);
     for (uint32_t i = 0; i < sources->clocks.count; i++) {
         key_text(&key, sources->clocks.at[i].name);
         key_bytes(&key, &sources->clocks.at[i].period, sizeof(uint32_t));

@@ -108,24 +108,34 @@ static bool try_reader(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist 
     }
 }
 
-/* Yosys's own parser can take hours over loops that slang works out as constants. So when it has
- * had many times what sources of this size need, slang gets a turn. */
+/* In seconds: many times what sources of this size need. */
+static double patience_for(Strings files)
+{
+    enum { LEAST_SECONDS = 20, BYTES_PER_SECOND = 2000 };
+    double seconds = LEAST_SECONDS;
+    struct stat file;
+    for (uint32_t i = 0; i < files.count; i++)
+        seconds += stat(files.at[i], &file) ? 0 : (double)file.st_size / BYTES_PER_SECOND;
+    return seconds;
+}
+
+/* Yosys's own parser can take hours over loops that slang works out as constants, so slang gets a
+ * turn when that parser is late. It is sure to be with many initial values in a module, since for
+ * each it goes through all the module's registers. */
 static bool try_patiently(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist *netlist,
                           bool *is_final, Error *error)
 {
-    enum { LEAST_SECONDS = 20, BYTES_PER_SECOND = 2000 };
+    enum { MANY_INITIALS = 2000 };
     if (run->reader != READ_SYSTEM_VERILOG || run->sources->needs_slang ||
-        yosyses.current == yosyses.installed)
+        run->sources->needs_hierarchy || yosyses.current == yosyses.installed)
         return try_reader(arena, run, yosyses, netlist, is_final, error);
-    run->patience = LEAST_SECONDS;
-    struct stat file;
-    for (uint32_t i = 0; i < run->sources->files.count; i++)
-        run->patience +=
-            stat(run->sources->files.at[i], &file) ? 0 : (double)file.st_size / BYTES_PER_SECOND;
-    bool ok = try_reader(arena, run, yosyses, netlist, is_final, error);
-    run->patience = 0;
-    if (ok || !run->is_late)
-        return ok;
+    if (run->survey.most_initials < MANY_INITIALS) {
+        run->patience = patience_for(run->sources->files);
+        bool ok = try_reader(arena, run, yosyses, netlist, is_final, error);
+        run->patience = 0;
+        if (ok || !run->is_late)
+            return ok;
+    }
     run->reader = READ_SLANG, run->program = yosyses.current;
     if (try_reader(arena, run, yosyses, netlist, is_final, error))
         return true;
@@ -178,7 +188,7 @@ static bool try_readers(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist
 static Expansion expansion_with_tasks(Arena *arena, const Elaboration *run, Yosyses yosyses)
 {
     Expansion expansion = {0};
-    if (survey_sources(arena, run->sources).may_have_tasks)
+    if (run->survey.may_have_tasks)
         expansion =
             expand_sources(arena, run->sources->needs_slang ? yosyses.current : yosyses.installed,
                            run->sources, run->folder);
@@ -195,6 +205,7 @@ bool read_sources(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist *netl
     *netlist = (Netlist){0};
     if (!check_declarations(arena, run->sources, error))
         return false;
+    run->survey = survey_sources(arena, run->sources);
     run->expansion = expansion_with_tasks(arena, run, yosyses);
     if (try_readers(arena, run, yosyses, netlist, error))
         return true;

@@ -124,7 +124,8 @@ static void try_name(Scan *s, const char *folder, const char *name, bool is_incl
 
 static void scan_text(Scan *s, Cursor c)
 {
-    for (bool is_included = false; !at_end(&c); advance(&c)) {
+    uint32_t initials = 0;
+    for (bool is_included = false, is_declaration = false; !at_end(&c); advance(&c)) {
         if (*c.start == '"' && c.end - c.start > 2) {
             const char *name = substring(s->arena, c.start + 1, (size_t)(c.end - c.start) - 2);
             try_name(s, NULL, name, is_included);
@@ -135,6 +136,10 @@ static void scan_text(Scan *s, Cursor c)
         }
         is_included = token_is(&c, "`include");
         s->survey->may_have_tasks |= starts_task(&c);
+        is_declaration = is_declaration ? *c.start != ';' : token_is(&c, "reg logic");
+        initials += is_declaration ? *c.start == '=' : token_is(&c, "initial");
+        initials = token_is(&c, "module") ? 0 : initials;
+        s->survey->most_initials = MAX(s->survey->most_initials, initials);
     }
 }
 

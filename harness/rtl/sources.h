@@ -12,7 +12,8 @@ typedef struct {
     const char *top;                /* NULL to find it */
     Where top_where;
     bool needs_slang; /* a file is .sv, or has a byte-order mark, at which Yosys's parser stops */
-    Clocks clocks;    /* none to find them */
+    bool needs_hierarchy; /* which slang does not keep */
+    Clocks clocks;        /* none to find them */
 } Sources;
 
 /* Each refuses what could not be put into Verilog as it is. A later value replaces an earlier. */
@@ -41,6 +42,7 @@ typedef struct {
     Strings
         files; /* the sources, and all that a string in them or in what they include could name */
     bool may_have_tasks;
+    uint32_t most_initials; /* in one module: its `initial` blocks and initialised variables */
 } Survey;
 Survey survey_sources(Arena *arena, const Sources *sources);
 

@@ -171,7 +171,7 @@ static bool run_yosys(Arena *arena, Elaboration *run, const char *stubs, const c
         return false;
     if (run->reader != READ_SLANG)
         return read_dependencies(arena, run, stubs, error);
-    run->files_read = survey_sources(arena, run->sources).files; /* slang does not say. */
+    run->files_read = run->survey.files; /* slang does not say. */
     return true;
 }
 

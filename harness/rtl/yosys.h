@@ -27,6 +27,7 @@ typedef struct {
     const char *folder;
     bool flatten;    /* for tristate nets that cross modules */
     double patience; /* seconds, or 0 for no end to it */
+    Survey survey;
 
     Expansion expansion;  /* with a text, that is read instead, with its tasks rewritten */
     const char *repeated; /* for slang: an expansion after repeat_resets(), to be read instead */

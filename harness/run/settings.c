@@ -324,6 +324,7 @@ static bool add_side(Arena *arena, Settings *settings, const Setting *setting, E
     if (!side.value || (!equal(side.value, "host") && !equal(side.value, "device")))
         return complain(setting, "is not MODULE=host or MODULE=device", error);
     PUSH(arena, settings->sides, side);
+    settings->sources.needs_hierarchy = true;
     return true;
 }
 
