@@ -547,7 +547,8 @@ class Module(random.Random):
         return finish
 
     def memory(self) -> Callable[[], None]:
-        word, depth = self.signal("m"), self.choice((1, 2, 3, 4, 5, 7, 8, 12, 16, 33))
+        # Vector kernels keep up to eight rows in registers, and gather from more.
+        word, depth = self.signal("m"), self.choice((1, 2, 3, 5, 8, 9, 12, 16, 17, 33))
         first = self.choice((0, 0, 0, 1, 2, 5, 16))
         last, rom = first + depth - 1, self.chance(0.2)
         span = f"[{first}:{last}]" if self.chance(0.7) else f"[{last}:{first}]"

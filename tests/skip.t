@@ -161,7 +161,7 @@ for arch in ("avx512", "avx2") if platform.machine() == "x86_64" else ():
         is_right = ("ENTER partition0," in text) == (design != h.TMP / "m.v")
         name = f"{pathlib.Path(design).name} is assembled for {arch} unless it divides"
         h.ok(is_right, name, text)
-        result = h.cyclebench("build", h.write("far.v", FAR), "--arch", arch, "--out=far")
+    result = h.cyclebench("build", h.write("far.v", FAR), "--arch", arch, "--out=far")
     h.ok(result.returncode == 0, f"128 MiB of memories build for {arch}", h.describe(result))
     if arch not in ASSEMBLED:
         h.skip(f"running kernels for {arch}", "this processor lacks it")
