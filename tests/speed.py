@@ -102,26 +102,34 @@ def catalogue():
         work = (design, "--stimuli", STIMULI, "--threads=1")
         trial = h.record(*work, "--cycles=100", "--backend=verilator", timeout=3600)
         cycles = max(100, int(float(f"{300 / trial['metrics']['run_seconds']:.0e}")))
-        *peers, ours = take_turns((*work, "--cycles", cycles), [*VERILATORS.values(), ()], 3)
+        *peers, ours = take_turns((*work, "--cycles", cycles), [*VERILATORS.values(), ()])
         seconds = (f"{statistics.median(peer):.2f}" for peer in peers)
         row(design, cycles, *seconds, spread(ratios(min(peers, key=statistics.median), ours)))
 
 
 def tenfold():
-    """Each of size, stimuli and cycles in turn. A file's ending chooses its parser."""
-    header("Ten times the work", "Case", "Front end + compilation, s", "Run, s", "MB")
+    """Each of size, stimuli and cycles in turn. Builds are timed once."""
+    header("Ten times the work", "Case", "Front end + compilation, s", "Run, s", "Growth", "MB")
     env = {"CYCLEBENCH_CACHE": h.TMP / "tenfold"}
-    cases = [(units, 1, 1, ending) for ending in (".sv", ".v") for units in (100, 1000)]
-    for units, stimuli, cycles, ending in (*cases, (100, 10, 1, ".v"), (100, 1, 10, ".v")):
-        source = h.write(f"tangle{units}{ending}", large_design.generate(units))
-        work = (source, "--stimuli", STIMULI * stimuli, "--threads=1")
-        cold = h.record(*work, "--cycles=1", env=env)["metrics"]
-        warm = h.record(*work, "--cycles", 1000 * cycles, env=env)["metrics"]
+    cases = [(100, STIMULI, 1000), (1000, STIMULI, 1000)]
+    cases += [(100, 10 * STIMULI, 1000), (100, STIMULI, 10_000)]
+
+    def run(units, stimuli, cycles):
+        work = (h.TMP / f"tangle{units}.v", "--stimuli", stimuli, "--cycles", cycles)
+        return h.record(*work, "--threads=1", env=env)["metrics"]
+
+    for units in (100, 1000):
+        h.write(f"tangle{units}.v", large_design.generate(units))
+        run(units, STIMULI, 1)
+    rounds = [[run(*case) for case in cases] for _ in range(ROUNDS)]
+    seconds = [[metrics["run_seconds"] for metrics in side] for side in zip(*rounds)]
+    for case, metrics, own in zip(cases, rounds[0], seconds):
         row(
-            f"{units} units as {ending}, {STIMULI * stimuli} stimuli of {1000 * cycles} cycles",
-            f"{cold['cold_frontend_seconds']:.1f} + {cold['cold_compile_seconds']:.1f}",
-            f"{warm['run_seconds']:.2f}",
-            f"{warm['peak_memory_bytes'] / 1e6:.1f}",
+            "{} units, {} stimuli of {} cycles".format(*case),
+            f"{metrics['cold_frontend_seconds']:.1f} + {metrics['cold_compile_seconds']:.1f}",
+            f"{statistics.median(own):.2f}",
+            spread(ratios(own, seconds[0])),
+            f"{metrics['peak_memory_bytes'] / 1e6:.1f}",
         )
 
 
