@@ -8,6 +8,7 @@ import pathlib
 import platform
 import random
 import re
+import subprocess
 import sys
 
 import harness as h
@@ -127,24 +128,27 @@ h.agrees("... and it turns through many laps", *work, "--backend", "cpu", "--aga
 h.agrees("... also in batches", *work, "--backend", "cpu", "--arch", WIDEST, "--batch", 2)
 
 # So much code that a thread takes several vectors through each partition. They end apart.
+# That depends on the second-level cache, of which a part fills more than 8 KB.
+cached = subprocess.check_output(["getconf", "LEVEL2_CACHE_SIZE"], text=True).strip()
+parts = max(64, int(cached) >> 13 if cached.isdigit() else 0)
 VAST = """module part(input clk, input [31:0] a, output [31:0] y);
 reg [2047:0] r = 1;
 always @(posedge clk) r <= {r[1976:0], r[2047:1977]} + {64{a}};
 assign y = r[2047:2016];
 endmodule
-module vast(input clk, input [31:0] a, index, output [31:0] y);
-wire [64*32+31:0] w;
-part parts [63:0] (clk, w[64*32-1:0], w[64*32+31:32]);
+module vast #(N = 1) (input clk, input [31:0] a, index, output [31:0] y);
+wire [N*32+31:0] w;
+part parts [N-1:0] (clk, w[N*32-1:0], w[N*32+31:32]);
 reg [31:0] m [0:15], n = 0;
 always @(posedge clk) begin
     m[a[3:0]] <= w[95:64];
     n <= n + 1;
     if (n == 70 + index[6:2]) $finish;
 end
-assign w[31:0] = a, y = w[64*32+:32] ^ m[a[7:4]];
+assign w[31:0] = a, y = w[N*32+:32] ^ m[a[7:4]];
 endmodule"""
 vast = (h.write("vast.v", VAST), "--drive=index=index", "--cycles=88", "--instances=flat")
-vast += ("--threads=1",)
+vast += ("--threads=1", f"--set=N={parts}")
 h.agrees("several vectors on a thread", *vast, "--stimuli=83", "--backend=cpu", "--arch", WIDEST)
 
 FAR = """module far(input clk, input [24:0] a, input [31:0] d, output [31:0] y);

@@ -5,14 +5,16 @@
  * Random inputs and the digest are inside the kernel. The host steps in only where another input
  * changes, the outputs are wanted or the kernel raises its alarm. Lanes that have finished or have
  * no stimulus run on, and are ignored; so are the cycles of a batch that lie past the end. */
+#include "base/host.h"
 #include "base/process.h"
 #include "cpu/crew.h"
 #include "cpu/team.h"
 #include "run/log.h"
 
-/* Code for more operations than this in a step outgrows the second-level cache. Several vectors
- * then share each fetch of it, unless their states are so large that memory matters more. */
-enum { MOST_CACHED_OPERATIONS = 30000, MOST_VECTORS = 4, LARGEST_SHARING_STATE = 16 << 20 };
+/* An operation takes about this much code and state. Once a step's outgrow the second-level cache,
+ * several vectors share each fetch of the code, unless their states are so large that memory
+ * matters more. Sooner, they would only push each other out. */
+enum { OPERATION_BYTES = 17, MOST_VECTORS = 4, LARGEST_SHARING_STATE = 16 << 20 };
 /* So that several threads end at about the same time. */
 enum { FEWEST_CLAIMS = 4 };
 
@@ -201,7 +203,8 @@ static uint32_t useful_vectors(const Kernel *kernel, const Job *job, uint32_t th
     double operations = 0;
     for (Term term = 0; term < EVALUATION_TERMS; term++)
         operations += kernel->code.shares.at[0].layout.terms.of[term];
-    if (kernel->roll || kernel->is_estimated || operations <= MOST_CACHED_OPERATIONS ||
+    bool is_cached = OPERATION_BYTES * operations <= (double)second_level_bytes();
+    if (kernel->roll || kernel->is_estimated || is_cached ||
         state_size(kernel, 0) > LARGEST_SHARING_STATE)
         return 1;
     uint64_t claims = threads > 1 ? (uint64_t)FEWEST_CLAIMS * threads : 1;

@@ -50,6 +50,13 @@ Host describe_host(Arena *arena)
     return host;
 }
 
+uint64_t second_level_bytes(void)
+{
+    enum { COMMON_BYTES = 512 << 10 };
+    long bytes = sysconf(_SC_LEVEL2_CACHE_SIZE);
+    return bytes > 0 ? (uint64_t)bytes : COMMON_BYTES;
+}
+
 const char *own_file(Arena *arena)
 {
     static const char INSIDE[] = "/proc/self/exe";

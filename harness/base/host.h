@@ -13,6 +13,8 @@ typedef struct {
 } Host;
 
 Host describe_host(Arena *arena);
+/* The bytes in a core's second-level cache; a common size if the C library cannot tell. */
+uint64_t second_level_bytes(void);
 /* For the kernel's files: the value of the first `key: value` line with this key, and the first
  * line, which is empty if the file cannot be read. */
 const char *proc_value(Arena *arena, const char *path, const char *key, const char *otherwise);
