@@ -120,8 +120,8 @@ static double patience_for(Strings files)
 }
 
 /* Yosys's own parser can take hours over loops that slang works out as constants, so slang gets a
- * turn when that parser is late. It is sure to be with many initial values in a module, since for
- * each it goes through all the module's registers. */
+ * turn when that parser is late. With many initial values in a module slang goes first, since for
+ * each of them that parser goes through all the module's registers. */
 static bool try_patiently(Arena *arena, Elaboration *run, Yosyses yosyses, Netlist *netlist,
                           bool *is_final, Error *error)
 {
