@@ -26,6 +26,9 @@ atexit.register(shutil.rmtree, TMP, ignore_errors=True)
 os.environ.setdefault("CYCLEBENCH_CACHE", str(ROOT / "build/test-cache"))
 # A sanitizer's report must not look like one of the program's own exit statuses.
 os.environ["ASAN_OPTIONS"] = os.environ["UBSAN_OPTIONS"] = "exitcode=99"
+# GCC 12's runtime guesses the bounds of a loaded library's thread-local block from its address, and
+# its search for leaks crashes where the guess is wrong.
+os.environ["ASAN_OPTIONS"] += ":intercept_tls_get_addr=0"
 
 # PoCL and NVRTC keep memory until the process ends.
 os.environ["LSAN_OPTIONS"] = f"suppressions={ROOT}/tests/leaks.txt:print_suppressions=0"
