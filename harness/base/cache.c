@@ -43,7 +43,7 @@ void key_strings(Key *key, Strings strings)
 
 void key_file(Key *key, const char *path)
 {
-    FILE *file = is_file(path) ? fopen(path, "rbe") : NULL;
+    FILE *file = is_file(path) ? open_input(path) : NULL;
     key_text(key, file ? "file" : "absent");
     if (!file)
         return;

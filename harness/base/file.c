@@ -6,13 +6,12 @@
 #include <fcntl.h>
 #include <ftw.h>
 #include <limits.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-#define OPEN_FILES "/proc/self/fd/"
 
 const char *path_in(Arena *arena, const char *folder, const char *name)
 {
@@ -57,9 +56,47 @@ bool is_folder(const char *path)
     return stat(path, &info) == 0 && S_ISDIR(info.st_mode);
 }
 
+static struct {
+    pthread_mutex_t lock;
+    Arena arena;
+    Map identities;
+} inputs = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
+static bool find_input(const char *path, bool adds)
+{
+    struct stat info;
+    if (stat(path, &info) != 0 || !S_ISREG(info.st_mode))
+        return false;
+    char identity[48];
+    snprintf(identity, sizeof identity, "%jx:%jx", (uintmax_t)info.st_dev, (uintmax_t)info.st_ino);
+    uint32_t unused;
+    pthread_mutex_lock(&inputs.lock);
+    bool is_known = map_get(&inputs.identities, identity, &unused);
+    if (adds && !is_known)
+        map_put(&inputs.arena, &inputs.identities, format(&inputs.arena, "%s", identity), 0);
+    pthread_mutex_unlock(&inputs.lock);
+    return is_known;
+}
+
+void note_input(const char *path)
+{
+    find_input(path, true);
+}
+
+bool was_read(const char *path)
+{
+    return find_input(path, false);
+}
+
+FILE *open_input(const char *path)
+{
+    note_input(path);
+    return fopen(path, "rbe");
+}
+
 bool read_file(const char *path, Buffer *into, Error *error)
 {
-    FILE *file = fopen(path, "rbe");
+    FILE *file = open_input(path);
     char block[1 << 16];
     for (size_t size; file && (size = fread(block, 1, sizeof block, file));)
         append_bytes(into, block, size);
@@ -134,54 +171,6 @@ Strings list_folder(Arena *arena, const char *path)
     closedir(folder);
     sort_strings(names);
     return names;
-}
-
-static bool cannot_write(const char *path, Error *error)
-{
-    return bad_input(error, ((Where){path, 0}), "cannot write: %s", strerror(errno));
-}
-
-bool output_open(Arena *arena, Output *output, const char *path, Error *error)
-{
-    *output = (Output){.path = path};
-    if (equal(path, "-") || equal(path, "/dev/stdout")) {
-        output->stream = stdout;
-        return true;
-    }
-    if (is_file(path))
-        output->path = path_real(arena, path);
-    if (is_file(path) ? access(path, W_OK) == 0 : access(path, F_OK) != 0)
-        output->partial = format(arena, "%s.partial-%ld", output->path, (long)getpid());
-    /* Without a name until it is whole, it leaves nothing behind if the run is killed. */
-    int fd = output->partial
-                 ? open(path_folder(arena, output->path), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666)
-                 : -1;
-    if (fd >= 0)
-        output->nameless = format(arena, OPEN_FILES "%d", fd);
-    output->stream =
-        fd >= 0 ? fdopen(fd, "w") : fopen(output->partial ? output->partial : path, "we");
-    return output->stream || cannot_write(path, error);
-}
-
-bool output_finish(Output *output, Error *error)
-{
-    bool ok = fflush(output->stream) == 0 && !ferror(output->stream) &&
-              (!output->nameless || linkat(AT_FDCWD, output->nameless, AT_FDCWD, output->partial,
-                                           AT_SYMLINK_FOLLOW) == 0) &&
-              (!output->partial || rename(output->partial, output->path) == 0);
-    if (!ok)
-        cannot_write(output->path, error);
-    output_abandon(output);
-    return ok;
-}
-
-void output_abandon(Output *output)
-{
-    if (output->stream && output->stream != stdout)
-        fclose(output->stream);
-    if (output->partial)
-        remove(output->partial);
-    *output = (Output){0};
 }
 
 const char *plain_folder(Arena *arena, const char *folder, Numbers *open_files)

@@ -7,6 +7,8 @@
 
 #include <stdio.h>
 
+#define OPEN_FILES "/proc/self/fd/"
+
 /* `name` as seen from `folder`, which may be NULL for the current one. */
 const char *path_in(Arena *arena, const char *folder, const char *name);
 const char *path_folder(Arena *arena, const char *path);
@@ -18,6 +20,12 @@ bool has_extension(const char *path, const char *extension);
 bool is_file(const char *path);
 bool is_folder(const char *path);
 
+/* Every file that is read passes through one of these two, so that no result can replace it. */
+FILE *open_input(const char *path);
+void note_input(const char *path);
+/* Whether this process has read the file, by any path or link. */
+bool was_read(const char *path);
+
 /* Appends the file's bytes. Failure is bad input. */
 bool read_file(const char *path, Buffer *into, Error *error);
 /* For files of our own making: failure means that the machine cannot do the work. */
@@ -28,19 +36,6 @@ bool make_folders(Arena *arena, const char *path, Error *error);
 void remove_tree(const char *path);
 /* The names that do not start with a dot, in natural order. */
 Strings list_folder(Arena *arena, const char *path);
-
-/* A result file that the user named. A regular file is replaced only once the new one is whole;
- * `-` is standard output. */
-typedef struct {
-    FILE *stream;
-    const char *path, *partial;
-    const char *nameless; /* its name under /proc, if it has no other yet */
-} Output;
-
-bool output_open(Arena *arena, Output *output, const char *path, Error *error);
-bool output_finish(Output *output, Error *error);
-/* Does nothing to an Output that is zeroed or finished. */
-void output_abandon(Output *output);
 
 /* A name for `folder` that other tools' scripts and variables will leave alone: its own if that is
  * plain, else one under /proc/self/fd, which holds in child processes until close_all(). */

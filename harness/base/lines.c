@@ -1,6 +1,8 @@
 /* The one place where encodings and line endings are dealt with. */
 #include "base/lines.h"
 
+#include "base/file.h"
+
 #include <errno.h>
 #include <string.h>
 
@@ -23,7 +25,7 @@ static void detect_encoding(Lines *lines)
 
 bool lines_open(Arena *arena, Lines *lines, const char *path, Error *error)
 {
-    *lines = (Lines){.where.file = path, .line.arena = arena, .file = fopen(path, "rbe")};
+    *lines = (Lines){.where.file = path, .line.arena = arena, .file = open_input(path)};
     if (lines->file)
         lines->ahead_count = (uint32_t)fread(lines->ahead, 1, sizeof lines->ahead, lines->file);
     if (!lines->file || ferror(lines->file)) {

@@ -1,5 +1,5 @@
 /* cyclebench build: copies a backend's generated code and binaries out of the cache. */
-#include "base/file.h"
+#include "base/output.h"
 #include "cli/cli.h"
 #include "rtl/pipeline.h"
 #include "run/catalogue.h"
@@ -7,6 +7,9 @@
 static bool copy_folder(Arena *arena, const char *folder, const char *out, Error *error)
 {
     Strings names = list_folder(arena, folder);
+    for (uint32_t i = 0; i < names.count; i++)
+        if (!may_replace(path_in(arena, out, names.at[i]), error))
+            return false;
     for (uint32_t i = 0; i < names.count; i++) {
         const char *from = path_in(arena, folder, names.at[i]),
                    *to = path_in(arena, out, names.at[i]);

@@ -1,5 +1,5 @@
 /* cyclebench export: the store's records as JSON or CSV. */
-#include "base/file.h"
+#include "base/output.h"
 #include "cli/cli.h"
 #include "record/exchange.h"
 
@@ -18,9 +18,6 @@ static bool export(Arena *arena, const Arguments *arguments, Error *error)
                                                     : "json";
     if (!equal(kind, "csv") && !equal(kind, "json"))
         return bad_input(error, NOWHERE, "--format: '%s' is neither json nor csv", kind);
-    if (is_file(path) && is_file(settings.store) &&
-        equal(path_real(arena, path), path_real(arena, settings.store)))
-        return bad_input(error, ((Where){path, 0}), "this is the store itself");
 
     Store store;
     Output output = {0};

@@ -1,5 +1,5 @@
 /* cyclebench run: one case on one backend. */
-#include "base/file.h"
+#include "base/output.h"
 #include "base/process.h"
 #include "cli/cli.h"
 #include "record/record.h"
@@ -61,7 +61,7 @@ static bool open_files(Arena *arena, const Settings *settings, Output *files, Er
                            [LINKS] = settings->links};
     for (size_t i = 0; i < FILE_COUNT; i++) {
         for (size_t j = 0; paths[i] && j < i; j++)
-            if (paths[j] && equal(paths[i], paths[j]) && !equal(paths[i], "/dev/null"))
+            if (paths[j] && same_destination(arena, paths[i], paths[j]))
                 return bad_input(error, NOWHERE, "two results cannot both go to '%s'", paths[i]);
         if (paths[i] && !output_open(arena, &files[i], paths[i], error))
             return false;

@@ -1,5 +1,5 @@
 /* cyclebench train: MQL's regression trees, from the stored records of a simulator. */
-#include "base/file.h"
+#include "base/output.h"
 #include "base/process.h"
 #include "cli/cli.h"
 #include "flows/correct.h"

@@ -2,6 +2,8 @@
  * or under bzip2. docs/networks.md has the layout. */
 #include "network/trace.h"
 
+#include "base/file.h"
+
 #include <bzlib.h>
 #include <errno.h>
 #include <inttypes.h>
@@ -119,7 +121,7 @@ bool open_netrace(Arena *arena, Trace *trace, Error *error)
     Netrace *n = trace->netrace = NEW(arena, Netrace, 1);
     const Spec *spec = trace->network->spec;
     Where where = {trace->path, 0};
-    if (!(n->file = fopen(trace->path, "rbe")))
+    if (!(n->file = open_input(trace->path)))
         return bad_input(error, where, "cannot read: %s", strerror(errno));
     n->is_packed = ungetc(getc(n->file), n->file) == 'B';
     unsigned char header[HEADER_BYTES];

@@ -2,8 +2,8 @@
  * as octal escapes, and are drawn without its markup. */
 #include "record/plot.h"
 
-#include "base/file.h"
 #include "base/host.h"
+#include "base/output.h"
 #include "base/process.h"
 
 #include <ctype.h>
@@ -157,6 +157,10 @@ const char *draw_plot(Arena *arena, const Plot *plot, const char *folder, const 
     const char *gnuplot = find_tool(arena, (Tool){"gnuplot", NULL, "gnuplot-nox"}, error);
     if (!gnuplot)
         return NULL;
+    static const char *const WRITTEN[] = {"dat", "svg", "pdf"};
+    for (size_t i = 0; i < COUNT_OF(WRITTEN); i++)
+        if (!may_replace(path_in(arena, folder, format(arena, "%s.%s", name, WRITTEN[i])), error))
+            return NULL;
     Layout layout = lay_out_data(arena, plot);
     const char *data = path_in(arena, folder, format(arena, "%s.dat", name));
     Command command = {.folder = folder};

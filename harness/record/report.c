@@ -1,9 +1,9 @@
 /* Chooses the series to show, and writes each view's files and its part of the page. */
 #include "record/report.h"
 
-#include "base/file.h"
 #include "base/host.h"
 #include "base/lines.h"
+#include "base/output.h"
 
 #include <math.h>
 #include <string.h>

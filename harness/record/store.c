@@ -128,6 +128,7 @@ bool store_open(Store *store, const char *path, bool may_create, Error *error)
     if (!may_create && access(path, F_OK) != 0)
         return bad_input(error, ((Where){path, 0}),
                          "there is no such store; `bench` or `import` makes one");
+    note_input(path);
     /* SQLite has its own meanings for names such as `:memory:` and `file:x`. */
     Arena arena = {0};
     int status = sqlite3_open_v2(format(&arena, "%s%s", *path == '/' ? "" : "./", path), &store->db,

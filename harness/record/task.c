@@ -1,5 +1,5 @@
 /* A task's result is a map with its `records`, or with why the case is `absent` or in `trouble`. */
-#include "base/file.h"
+#include "base/output.h"
 #include "record/record.h"
 #include "record/slurm.h"
 

@@ -34,7 +34,7 @@ bool add_source_file(Arena *arena, Sources *sources, const char *path, Where whe
     if (cause)
         return bad_input(error, ((Where){path, 0}), "cannot read: %s", cause);
     unsigned char start[3] = {0};
-    FILE *file = fopen(path, "rbe");
+    FILE *file = open_input(path);
     size_t length = file ? fread(start, 1, sizeof start, file) : 0;
     if (file)
         fclose(file);

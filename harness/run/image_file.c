@@ -210,7 +210,7 @@ static bool read_hex(Loader *l)
 static bool is_elf(const char *path)
 {
     char magic[SELFMAG] = {0};
-    FILE *file = fopen(path, "rbe");
+    FILE *file = open_input(path);
     bool is_read = file && fread(magic, 1, sizeof magic, file) == sizeof magic;
     if (file)
         fclose(file);

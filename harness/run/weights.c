@@ -2,8 +2,8 @@
  * the program. Whatever it says, the results of a run are the same. */
 #include "run/weights.h"
 
-#include "base/file.h"
 #include "base/host.h"
+#include "base/output.h"
 
 #include <math.h>
 
@@ -52,7 +52,7 @@ const char *save_weights(Arena *arena, const Build *build, const Weights *weight
 {
     const char *path = weights_path(arena, build, error);
     Output output;
-    if (!path || !output_open(arena, &output, path, error))
+    if (!path || !output_open_in_cache(arena, &output, path, error))
         return NULL;
     for (Op op = 0; op < OP_COUNT; op++)
         if (!op_is(op, IS_ABSTRACT))
@@ -85,7 +85,7 @@ const char *save_prices(Arena *arena, const Terms *prices, Error *error)
 {
     const char *path = prices_path(arena, error);
     Output output;
-    if (!path || !output_open(arena, &output, path, error))
+    if (!path || !output_open_in_cache(arena, &output, path, error))
         return NULL;
     for (Term term = 0; term < TERMS; term++)
         fprintf(output.stream, "%s %.4g\n", TERM_NAMES[term], prices->of[term]);

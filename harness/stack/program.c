@@ -40,6 +40,7 @@ bool can_preload(const char *program, Error *error)
 {
     Elf64_Ehdr header;
     Elf64_Phdr part;
+    note_input(program);
     int file = open(program, O_RDONLY | O_CLOEXEC);
     bool is_elf = file >= 0 && read(file, &header, sizeof header) == sizeof header &&
                   memcmp(header.e_ident, ELFMAG, SELFMAG) == 0,
