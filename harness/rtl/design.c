@@ -73,6 +73,7 @@ static void archive_facts(Archive *archive, Opener *o)
     archive_contents(archive, design);
     ARCHIVE(archive, design->content);
     ARCHIVE(archive, design->has_expansion);
+    ARCHIVE(archive, design->has_ignored_tasks);
     archive_text(archive, &design->yosys_version);
     ARCHIVE(archive, design->system_verilog);
     archive_text(archive, &design->files_folder);
@@ -216,6 +217,8 @@ static void take_facts(Opener *o, const Elaboration *run, const Netlist *netlist
     if (netlist->first_ignored.file)
         PUSH(o->arena, o->warnings,
              (Binding){NULL, "this task or assertion is ignored", netlist->first_ignored});
+    for (uint32_t i = 0; i < o->warnings.count; i++)
+        design->has_ignored_tasks |= strstr(o->warnings.at[i].value, " ignored") != NULL;
     design->content = key_of_contents(o->arena, run->files_read);
     o->watched = (Strings){0};
 }

@@ -20,6 +20,7 @@ typedef struct {
     Clocking clocking;
     Ports inputs, outputs; /* the clocks and the hidden outputs are not among them */
     SystemTasks tasks;
+    bool has_ignored_tasks; /* A warning says that some task or assertion is not among them. */
     uint32_t hidden_words;
     LIST(Memory) memories; /* of the flat design, without their contents */
     /* Roughly, of the flat design: its operations, and those that are in repeated parts. */
