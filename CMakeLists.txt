@@ -43,7 +43,8 @@ file(GLOB EMBEDDED RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS
   harness/rtl/stimulus.h harness/rtl/waveform.h harness/rtl/notice.h
   harness/run/job.h harness/run/lane.h
   backends/*/*.in backends/*/preludes/* backends/fpga/rtl/* backends/fpga/pins.h
-  backends/device/exchange.h backends/peer/attach.h backends/icarus/driver.c)
+  backends/device/exchange.h backends/peer/attach.h backends/peer/sites.h
+  backends/icarus/driver.c backends/icarus/format.h backends/icarus/tasks.h)
 add_custom_command(
   OUTPUT embedded.c
   COMMAND "${CMAKE_COMMAND}" "-DOUTPUT=${PROJECT_BINARY_DIR}/embedded.c" "-DFILES=${EMBEDDED}"

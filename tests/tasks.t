@@ -2,6 +2,7 @@
 """$display, errors, assertions, $finish and --until, on every front end and backend."""
 
 import json
+import re
 import subprocess
 
 import harness as h
@@ -244,4 +245,170 @@ if "slang" in FRONT_ENDS:
         "a concurrent assertion is ignored, with a warning",
         h.describe(result),
     )
+
+# The peers compile the sources as they are, and their drivers make the same of the tasks as we do.
+PEERS = ("icarus", "verilator")
+
+
+def everything(*args):
+    result = h.cyclebench("run", *args, "--log", "log.txt")
+    failures = [line for line in result.stderr.splitlines() if ": stimulus " in line]
+    text = (h.TMP / "log.txt").read_text() if result.returncode < 2 else result.stderr
+    return result.returncode, text, failures
+
+
+h.write(
+    "lib dir/macros.vh",
+    """`define CHECK(x) assert (x)
+`define TWICE(x) begin \\
+  $display("once"); \\
+  \\
+  if (x) $error("twice %0d", n); \\
+  end
+""",
+)
+source = h.write(
+    "varied.v",
+    """`include "macros.vh"
+`timescale 1us / 1ns
+module leaf(input clk, input [3:0] n);
+  always @(posedge clk) begin : named
+    if (n == 1) $display("%m: always @* 100%% at %0t, %0d and %t", $time, $stime, $realtime);
+  end
+endmodule
+module m(input clk, input [1:0] k, output reg [3:0] n = 0);
+  genvar i;
+  for (i = 0; i < 1; i = i + 1) begin : g
+    leaf u(clk, n);
+  end
+  // synthesis translate_off
+  initial $display("Unable to open, says an initial block");
+  // synthesis translate_on
+  always @(posedge clk) begin
+    n <= n + 1;
+    if (n == 2) begin $display($time, " ", n); $warning("w%0d", n); $info; $display("then"); end
+    if (n == 3) $fdisplay(32'h8000_0002, "to %s", "stderr");
+    if (n == 3) $display($sformatf("%m at %0t", $time));
+    `CHECK(n !=
+           4);
+    if (n == 5) `TWICE(k ==
+                       0)
+    assert (n != 6) else $display("its own else");
+    if (n == 8) begin if (k == 0) $error("goes on"); else if (k == 1) $fatal(1, "ends"); end
+    if (n == 9) begin if (k[0]) $stop; else $finish; $display("the cycle goes on"); end
+  end
+  always @(posedge clk) unique case (n) 7: $display("seven"); endcase
+endmodule
+""",
+)
+work = (source, "-I", "lib dir", "--drive", "k=index", "--stimuli", 4, "--cycles", 20)
+want = everything(*work)
+h.ok(
+    "m.g[0].u: always @* 100% at 1, 1 and 1" in want[1] and len(want[2]) == 7,
+    "time, scopes, macros and endings",
+    want,
+)
+for peer in PEERS:
+    h.equal(everything(*work, "--backend", peer), want, f"... as in {peer}")
+result = h.cyclebench("check", *work, "--backend", ",".join(PEERS))
+h.ok(
+    all(re.search(rf"\nok \d+ - {peer} agrees", result.stdout) for peer in PEERS)
+    and "warning" not in result.stderr,
+    "... and in check",
+    h.describe(result),
+)
+
+source = h.write(
+    "first.v",
+    """module m(input clk, output reg [3:0] y, z, w); reg [3:0] r = 3;
+  always @* y = 5;
+  always @( * ) z = r;
+  always /* posedge */ @(r) w = r;
+endmodule""",
+)
+got = h.outputs(source, "--cycles", 1, "--backend", "icarus")[0]
+h.equal([got[name] for name in "yzw"], [5, 3, 3], "icarus runs combinational blocks at the start")
+
+source = h.write(
+    "other.v",
+    """module m(input clk, output y); assign y = 1;
+`ifdef VERILATOR
+  always @(posedge clk) $error("only in Verilator");
+`elsif __ICARUS__
+  always @(posedge clk) $finish;
+`endif
+endmodule""",
+)
+for peer, line in zip(PEERS, (5, 3)):
+    result = h.cyclebench("run", source, "--cycles", 3, "--stimuli", 3, "--backend", peer)
+    h.ok(
+        result.returncode == 0 and result.stderr.count(f"reached a task at other.v:{line} ") == 1,
+        f"{peer}: warns of a task that only it has",
+        h.describe(result),
+    )
+
+IGNORED = """module m(input clk, output reg [3:0] n = 0);
+  always @* if (n == 1) $display("in logic");
+  always @* assert (n != 2);
+  always @(posedge clk) n <= n + 1;
+"""
+source = h.write(
+    "ignored.v",
+    IGNORED
+    + """  always @* if (n == 3) $finish;
+  always @(posedge clk) begin
+    $strobe("late");
+    $display("%0d", n);
+    assert (n != 15);
+  end
+endmodule""",
+)
+want = everything(source, "--cycles", 6)
+h.equal(everything(source, "--cycles", 6, "--backend", "icarus"), want, "icarus: ignored tasks")
+result = h.cyclebench("run", source, "--cycles", 6, "--backend", "verilator", "--log", "-")
+h.ok(
+    result.returncode == 0 and "\n5\n" in result.stdout and "may include" in result.stderr,
+    "verilator: ignored tasks end nothing, but may print",
+    h.describe(result),
+)
+source = h.write("quiet.v", IGNORED + "endmodule")
+for peer in (*PEERS, "cxxrtl") if "slang" in FRONT_ENDS else PEERS:
+    got = everything(source, "--cycles", 6, "--backend", peer)
+    h.equal(got, (0, "", []), f"{peer}: a design whose tasks are all ignored")
+
+source = h.write(
+    "kinds.v",
+    'module m(input clk, a); always @(posedge clk) if (a) $error("no"); else $fatal(1, "no");\n'
+    "endmodule",
+)
+work = (source, "--drive", "a=0", "--cycles", 3)
+h.equal(everything(*work, "--backend", "icarus"), everything(*work), "icarus: two kinds on a line")
+h.refuses("... but verilator refuses", 3, "a line of its own", "run", *work, "--backend=verilator")
+source = h.write(
+    "pair.v",
+    "module m(input clk, a); always @(posedge clk) begin assert (a); assert (!a); end endmodule",
+)
+for peer in PEERS:
+    got = everything(source, "--cycles", 1, "--backend", peer)
+    want = ["pair.v:1: stimulus 0, cycle 0: one of the checks on this line failed"]
+    h.equal(got, (1, "", want), f"{peer}: names no condition where a line has two")
+if "slang" in FRONT_ENDS:
+    source = h.write(
+        "unreadable.sv",
+        """\ufeffmodule m(input clk, output logic [1:0] n = 0);
+  late: assert property (@(posedge clk) n == 0 |->
+                         ##[1:$] n == 1) else begin $error("late"); $stop; end
+  always @(posedge clk) begin
+    n <= n + 1;
+    case (n)
+      1: assert (n == 0);
+      default: named: assert (n != 2);
+    endcase
+  end
+endmodule""",
+    )
+    want = everything(source, "--cycles", 4)
+    for peer in PEERS:
+        got = everything(source, "--cycles", 4, "--backend", peer)
+        h.equal(got, want, f"{peer}: a byte-order mark, labels and properties")
 h.done()

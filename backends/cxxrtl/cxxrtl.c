@@ -4,7 +4,6 @@
 #include "base/file.h"
 #include "base/host.h"
 #include "peer/peer.h"
-#include "rtl/import.h"
 #include "rtl/yosys.h"
 
 #define PROGRAM_FILE "model"
@@ -49,13 +48,6 @@ static bool compile(Arena *arena, const Build *build, const char *folder, String
            !translate.status && run_command(arena, &link, error);
 }
 
-/* Only tasks that can never run are left. */
-static void write_call(Buffer *out, const char *notice, Strings values)
-{
-    (void)notice, (void)values;
-    append(out, "$write(\"\")");
-}
-
 static bool probe(Arena *arena, Devices *devices, Error *error)
 {
     PUSH(arena, *devices,
@@ -83,7 +75,7 @@ static bool build(Arena *arena, Build *build, Error *error)
     Strings *tools = build->context = NEW(arena, Strings, 1);
     build->code_file = PROGRAM_FILE;
     return find_programs(arena, tools, error) &&
-           build_peer(arena, build, *tools, &(Peer){"-V", write_call, compile}, error);
+           build_peer(arena, build, *tools, &(Peer){"-V", compile}, error);
 }
 
 const Backend CXXRTL = {.name = "cxxrtl",

@@ -1,9 +1,8 @@
 /* The VPI module behind bench.v: takes one stimulus from the job and runs it. It makes Icarus's
  * four states look like two: state that is x at the start becomes 0, and so does an x or z output.
  */
+#include "icarus/tasks.h"
 #include "peer/attach.h"
-
-#include <vpi_user.h>
 
 static Job *job;
 static Lane lane;
@@ -66,6 +65,7 @@ static PLI_INT32 start(PLI_BYTE8 *unused)
     s_vpi_vlog_info info;
     vpi_get_vlog_info(&info);
     job = attach_job(info.argc, info.argv);
+    sites = read_sites(job, info.argc, info.argv);
     lane = lane_open(job);
     words = lane_memory(job, (size_t)job->inputs + job->outputs, sizeof *words);
     vector = lane_memory(job, job->inputs, sizeof *vector);
@@ -96,6 +96,7 @@ static PLI_INT32 put_inputs(PLI_BYTE8 *unused)
     if (in_cycle)
         lane_next(&lane);
     in_cycle = lane.cycle < lane.end;
+    running = in_cycle ? &lane : NULL;
     give_result(in_cycle);
     if (has_stimulus && !in_cycle)
         lane_finish(&lane, words + job->inputs);
@@ -132,13 +133,11 @@ static PLI_INT32 get_outputs(PLI_BYTE8 *unused)
     return 0;
 }
 
-static PLI_INT32 take_notice(PLI_BYTE8 *unused)
+/* The bench cannot use $finish, which now only ends a stimulus. */
+static PLI_INT32 finish(PLI_BYTE8 *unused)
 {
     (void)unused;
-    s_vpi_value value = {.format = vpiStringVal};
-    vpi_get_value(argument(), &value);
-    if (in_cycle)
-        lane_notice(&lane, value.value.str);
+    vpi_control(vpiFinish, 0);
     return 0;
 }
 
@@ -157,11 +156,11 @@ static void register_tasks(void)
         {vpiSysFunc, vpiIntFunc, .tfname = "$cyclebench_inputs", .calltf = put_inputs},
         {vpiSysFunc, vpiIntFunc, .tfname = "$cyclebench_clocks", .calltf = put_clocks},
         {vpiSysFunc, vpiIntFunc, .tfname = "$cyclebench_word", .calltf = give_word},
-        {.type = vpiSysTask, .tfname = "$cyclebench_notice", .calltf = take_notice},
+        {.type = vpiSysTask, .tfname = "$cyclebench_finish", .calltf = finish},
         {.type = vpiSysTask, .tfname = "$cyclebench_outputs", .calltf = get_outputs},
     };
     for (size_t i = 0; i < sizeof tasks / sizeof *tasks; i++)
         vpi_register_systf(&tasks[i]);
 }
 
-void (*vlog_startup_routines[])(void) = {register_tasks, NULL};
+void (*vlog_startup_routines[])(void) = {register_tasks, replace_system_tasks, NULL};

@@ -4,6 +4,7 @@
 #include "base/embedded.h"
 #include "base/file.h"
 #include "base/host.h"
+#include "peer/sites.h"
 
 #define FACTS_FILE "peer" FACTS_SUFFIX
 
@@ -20,7 +21,7 @@ bool write_driver_headers(Arena *arena, const char *folder, Error *error)
         {"harness/base/mix.h", "base/mix.h"},         {"harness/rtl/stimulus.h", "rtl/stimulus.h"},
         {"harness/rtl/waveform.h", "rtl/waveform.h"}, {"harness/rtl/notice.h", "rtl/notice.h"},
         {"harness/run/job.h", "run/job.h"},           {"harness/run/lane.h", "run/lane.h"},
-        {"backends/peer/attach.h", "peer/attach.h"}};
+        {"backends/peer/attach.h", "peer/attach.h"},  {"backends/peer/sites.h", "peer/sites.h"}};
     for (size_t i = 0; i < COUNT_OF(HEADERS); i++)
         if (!make_folders(arena, path_folder(arena, path_in(arena, folder, HEADERS[i][1])),
                           error) ||
@@ -51,7 +52,8 @@ static bool fill(void *context, const char *folder, Error *error)
         PUSH(arena, includes,
              format(arena, "-I%s",
                     plain_folder(arena, design->sources.include_folders.at[i], &open_files)));
-    bool ok = write_wrapper(arena, f->build->c, f->peer, folder, &open_files, error) &&
+    bool ok = write_wrapper(arena, f->build->c, folder, &open_files, error) &&
+              write_sites(arena, design, folder, error) &&
               f->peer->compile(arena, f->build, plain_folder(arena, folder, &open_files), includes,
                                error) &&
               write_text(arena, folder, FACTS_FILE, f->build->tool, error);
@@ -85,7 +87,20 @@ const char *files_folder(Arena *arena, const Design *design)
 typedef struct {
     Command command;
     Job *job;
+    const char *name;
 } Runner;
+
+/* A command may start thousands of processes, so it warns only once. */
+static void warn_of_unlisted(const char *name, const char *output)
+{
+    static bool has_warned;
+    const char *mark = strstr(output, UNLISTED_MARK);
+    if (!mark || __atomic_exchange_n(&has_warned, true, __ATOMIC_RELAXED))
+        return;
+    const char *place = mark + strlen(UNLISTED_MARK);
+    warn((Where){0}, "%s reached a task at %.*s that cyclebench does not run, and left it out",
+         name, (int)strcspn(place, "\n"), place);
+}
 
 static bool run_until_done(void *context, Error *error)
 {
@@ -103,6 +118,8 @@ static bool run_until_done(void *context, Error *error)
                    __atomic_load_n(&job->claimed, __ATOMIC_RELAXED) == taken))
             ok = unavailable(error, "%s did not run the design:\n%s",
                              path_name(command.words.at[0]), command.output);
+        if (ok)
+            warn_of_unlisted(runner->name, command.output);
         arena_free(&arena);
     }
     if (!ok)
@@ -114,8 +131,11 @@ bool run_peer(const Build *build, Strings words, Job *job, int job_file, uint32_
               Error *error)
 {
     Arena arena = {0};
-    Runner runner = {{.folder = files_folder(&arena, &build->c->design)}, job};
+    Runner runner = {
+        {.folder = files_folder(&arena, &build->c->design)}, job, build->backend->name};
     add_strings(&arena, &runner.command.words, words);
+    PUSH(&arena, runner.command.words,
+         format(&arena, SITES_OPTION "%s", path_in(&arena, build->folder, SITES_FILE)));
     PUSH(&arena, runner.command.words, format(&arena, "+job=%d", job_file));
     bool ok = run_threads(job, threads, run_until_done, &runner, error);
     arena_free(&arena);

@@ -4,10 +4,11 @@
 #define PEER_PEER_H
 
 #include "base/process.h"
-#include "rtl/statements.h"
 #include "run/backend.h"
 
+#define WRAPPER_MODULE "cyclebench_wrapper"
 #define WRAPPED_FILE "wrapped.v"
+#define SITES_FILE "sites"
 
 /* What a driver includes, under the same paths as in the source tree. */
 bool write_driver_headers(Arena *arena, const char *folder, Error *error);
@@ -23,25 +24,27 @@ typedef bool PeerCompile(Arena *arena, const Build *build, const char *folder, S
 
 typedef struct {
     const char *version_flag;
-    WriteCall *write_call; /* that takes a notice to the driver */
     PeerCompile *compile;
 } Peer;
 
 /* wrapper.c: writes WRAPPED_FILE. */
-bool write_wrapper(Arena *arena, const Case *c, const Peer *peer, const char *folder,
-                   Numbers *open_files, Error *error);
-/* The arguments of a $write. */
-WriteCall write_format;
+bool write_wrapper(Arena *arena, const Case *c, const char *folder, Numbers *open_files,
+                   Error *error);
+/* sites.c: writes SITES_FILE. */
+bool write_sites(Arena *arena, const Design *design, const char *folder, Error *error);
+/* assertions.c: preprocessed text without the labels of its assertions, and with `property` in
+ * place of each concurrent one's. NULL if it has neither. */
+const char *with_plain_assertions(Arena *arena, const char *text, const char *property);
 
 /* Finds or makes the cache entry. `tools` are the programs that it depends on; the first gives the
  * version. */
 bool build_peer(Arena *arena, Build *build, Strings tools, const Peer *peer, Error *error);
 
-/* The folder for a peer's tools to run in, so that they find the files that Yosys found. */
+/* The folder for a peer's tools to run in, so that they find the files that we found. */
 const char *files_folder(Arena *arena, const Design *design);
 
 /* Starts `words` on `threads` cores, again and again, until the job's stimuli are all taken. The
- * last word that it gets is `+job=FD`. */
+ * last words that it gets are `+sites=FILE` and `+job=FD`. */
 bool run_peer(const Build *build, Strings words, Job *job, int job_file, uint32_t threads,
               Error *error);
 /* A backend's run(), where its `code_file` is that program. */

@@ -3,9 +3,8 @@
 
 #include "base/embedded.h"
 #include "base/file.h"
-#include "rtl/import.h"
 
-#include <ctype.h>
+#include <string.h>
 
 typedef struct {
     Buffer declared, pads, connected;
@@ -26,29 +25,9 @@ static void wrap_port(Wrapper *w, const char *direction, const char *outer, Port
     append(&w->connected, "%s\n        .\\%s (%s)", w->connected.size ? "," : "", port.name, outer);
 }
 
-void write_format(Buffer *out, const char *notice, Strings values)
-{
-    append(out, "\"");
-    for (const unsigned char *c = (const unsigned char *)notice; *c; c++)
-        append(out, isalnum(*c) || strchr(" %-", *c) ? "%c" : "\\%03o", *c);
-    append(out, "\"");
-    for (uint32_t i = 0; i < values.count; i++)
-        append(out, ", %s", values.at[i]);
-}
-
-/* NULL on failure. */
-static const char *sources_text(Arena *arena, const Design *design, const Peer *peer,
-                                Numbers *open_files, Error *error)
+static const char *sources_text(Arena *arena, const Design *design, Numbers *open_files)
 {
     Buffer text = {.arena = arena};
-    if (design->has_expansion) {
-        Rewriting rewriting = {.write_call = peer->write_call,
-                               .has_assertions = design->system_verilog};
-        return read_file(path_in(arena, design->entry, EXPANSION_FILE), &text, error)
-                   ? with_line_directives(arena,
-                                          rewrite_tasks(arena, buffer_text(&text), &rewriting))
-                   : NULL;
-    }
     append(&text, "%s", defines_text(arena, &design->sources));
     for (uint32_t i = 0; i < design->sources.files.count; i++) {
         const char *path = design->sources.files.at[i];
@@ -90,11 +69,10 @@ static const char *loader_text(Arena *arena, const Case *c)
     return widest ? FILL(arena, embedded("backends/peer/loader.v.in"), blanks) : "";
 }
 
-bool write_wrapper(Arena *arena, const Case *c, const Peer *peer, const char *folder,
-                   Numbers *open_files, Error *error)
+bool write_wrapper(Arena *arena, const Case *c, const char *folder, Numbers *open_files,
+                   Error *error)
 {
     const Design *design = &c->design;
-    const char *sources = sources_text(arena, design, peer, open_files, error);
     Wrapper w = {{.arena = arena}, {.arena = arena}, {.arena = arena}};
     append(&w.declared, "\n    input wire load");
     for (uint32_t i = 0; i < design->clocking.clocks.count; i++)
@@ -105,7 +83,7 @@ bool write_wrapper(Arena *arena, const Case *c, const Peer *peer, const char *fo
     for (uint32_t i = 0; i < design->outputs.count; i++)
         wrap_port(&w, "output", format(arena, "out%u", i), design->outputs.at[i]);
     const Blank blanks[] = {
-        {"SOURCES", sources},
+        {"SOURCES", sources_text(arena, design, open_files)},
         {"LOADER", loader_text(arena, c)},
         {"WRAPPER", WRAPPER_MODULE},
         {"PORTS", buffer_text(&w.declared)},
@@ -113,7 +91,6 @@ bool write_wrapper(Arena *arena, const Case *c, const Peer *peer, const char *fo
         {"INSTANCE", instance_text(arena, &design->sources, design->top)},
         {"CONNECTIONS", buffer_text(&w.connected)},
     };
-    return sources &&
-           write_text(arena, folder, WRAPPED_FILE,
+    return write_text(arena, folder, WRAPPED_FILE,
                       FILL(arena, embedded("backends/peer/wrapped.v.in"), blanks), error);
 }
