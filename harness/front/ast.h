@@ -16,6 +16,7 @@ enum {
     DEEPEST_CALL = 1000,
     MOST_ITERATIONS = 1 << 20, /* of a generate loop, or of a loop in logic */
     MOST_SOURCE_FILES = 65535,
+    MOST_COLUMNS = 1000, /* that are counted */
 };
 
 typedef enum {
@@ -89,7 +90,7 @@ enum {
 enum { CONSTANT_BITS, CONSTANT_X, CONSTANT_Z, CONSTANT_TEXT };
 
 enum {
-    HAS_EFFECTS = 1 << 0,    /* an expression that may assign something */
+    HAS_EFFECTS = 1 << 0,    /* It may assign something, or leave a block. */
     IS_NONBLOCKING = 1 << 1, /* AST_ASSIGN */
     EXTENDS_SIGN = 1 << 1,   /* AST_CONVERT */
     ALIGNS_LEFT = 1 << 2,    /* AST_CONVERT, from a stream */

@@ -342,7 +342,7 @@ Id Writer::loop(const Statement &s, Head head)
                                     {reference(*dim->loopVar, head.place), body});
         }
         if (outermost)
-            at(outermost).flags = 0;
+            at(outermost).flags &= tree::HAS_EFFECTS;
         return outermost;
     }
     if (const auto *repeat = s.as_if<RepeatLoopStatement>())
@@ -399,7 +399,7 @@ Id Writer::statement(const Statement *s)
         const VariableSymbol &symbol = s->as<VariableDeclStatement>().symbol;
         if (symbol.lifetime != VariableLifetime::Automatic)
             return 0;
-        return node(as(head, AST_DECLARE), {reference(symbol, symbol.location)});
+        return node(as(head, AST_DECLARE, 0, tree::HAS_EFFECTS), {reference(symbol, symbol.location)});
     }
     case StatementKind::Conditional: {
         const auto &branch = s->as<ConditionalStatement>();
@@ -431,14 +431,14 @@ Id Writer::statement(const Statement *s)
     case StatementKind::ForeverLoop:
         return loop(*s, head);
     case StatementKind::Break:
-        return node(as(head, AST_BREAK));
+        return node(as(head, AST_BREAK, 0, tree::HAS_EFFECTS));
     case StatementKind::Continue:
-        return node(as(head, AST_CONTINUE));
+        return node(as(head, AST_CONTINUE, 0, tree::HAS_EFFECTS));
     case StatementKind::Return:
-        return node(as(head, AST_RETURN), {optional(s->as<ReturnStatement>().expr)});
+        return node(as(head, AST_RETURN, 0, tree::HAS_EFFECTS), {optional(s->as<ReturnStatement>().expr)});
     case StatementKind::Disable:
         head.number = label(*s->as<DisableStatement>().target.as<ArbitrarySymbolExpression>().symbol);
-        return node(as(head, AST_DISABLE));
+        return node(as(head, AST_DISABLE, 0, tree::HAS_EFFECTS));
     case StatementKind::Timed:
         return timed(s->as<TimedStatement>().timing, statement(&s->as<TimedStatement>().stmt));
     case StatementKind::ImmediateAssertion: {

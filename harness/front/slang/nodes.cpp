@@ -12,7 +12,7 @@ using namespace slang::ast;
 using namespace tree;
 
 static constexpr uint32_t HEAD_WORDS = sizeof(Ast) / sizeof(uint32_t);
-static constexpr uint64_t WIDEST_TYPE = INT32_MAX;
+static constexpr uint64_t WIDEST_TYPE = UINT32_MAX;
 
 static int32_t distance(Id from, Id to)
 {
@@ -49,7 +49,7 @@ Id Writer::node(const Head &head, const Ids &children)
         ast.file = entry->second;
         ast.line = static_cast<uint32_t>(sources.getLineNumber(place));
         // The search for the line's start is bounded, since generated lines can be very long.
-        const size_t reach = std::min<size_t>(place.offset(), 1000);
+        const size_t reach = std::min<size_t>(place.offset(), MOST_COLUMNS);
         const char *end = sources.getSourceText(place.buffer()).data() + place.offset();
         const auto *start = static_cast<const char *>(memrchr(end - reach, '\n', reach));
         ast.column = static_cast<uint16_t>(start ? static_cast<size_t>(end - start) : reach + 1);
@@ -74,7 +74,9 @@ Id Writer::text(std::string_view bytes)
 
 Id Writer::note(AstKind kind, SourceLocation place, std::string_view said, Id of)
 {
-    return node({kind, place, of}, {text(said)});
+    // What a statement would have done is not known.
+    const unsigned flags = kind == AST_UNSUPPORTED && !of ? HAS_EFFECTS : 0;
+    return node({kind, place, of, 0, flags}, {text(said)});
 }
 
 Id Writer::file_names()
