@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(cyclebench VERSION 0.1.0 LANGUAGES C)
+project(cyclebench VERSION 0.1.0 LANGUAGES C CXX)
 
 option(CYCLEBENCH_STRICT "Treat warnings as errors" OFF)
 option(CYCLEBENCH_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
@@ -27,7 +27,7 @@ if(NOT HAS_OPENCL_HEADERS)
 endif()
 
 add_compile_definitions(_GNU_SOURCE CYCLEBENCH_VERSION="${PROJECT_VERSION}")
-add_compile_options(-Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes)
+add_compile_options(-Wall -Wextra -Wconversion -Wshadow "$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-prototypes>")
 if(CYCLEBENCH_STRICT)
   add_compile_options(-Werror)
 endif()
@@ -54,7 +54,7 @@ add_custom_command(
   VERBATIM)
 
 file(GLOB LIBRARY_SOURCES CONFIGURE_DEPENDS
-  harness/base/*.c harness/rtl/*.c harness/roll/*.c harness/network/*.c harness/flows/*.c harness/stack/*.c
+  harness/base/*.c harness/front/*.c harness/rtl/*.c harness/roll/*.c harness/network/*.c harness/flows/*.c harness/stack/*.c
   harness/run/*.c
   harness/record/*.c backends/*.c backends/*/*.c)
 list(FILTER LIBRARY_SOURCES EXCLUDE REGEX "/driver\\.c$")
@@ -117,6 +117,7 @@ if(MPI_FOUND AND ZOLTAN_HEADERS AND ZOLTAN_LIBRARY)
   set_target_properties(zoltan PROPERTIES RUNTIME_OUTPUT_DIRECTORY share/cyclebench)
 endif()
 
+include(cmake/slang.cmake)
 include(cmake/install.cmake)
 
 option(BUILD_TESTING "Build what the tests need" ON)

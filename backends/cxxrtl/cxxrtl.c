@@ -4,7 +4,7 @@
 #include "base/file.h"
 #include "base/host.h"
 #include "peer/peer.h"
-#include "rtl/yosys.h"
+#include "front/yosys.h"
 
 #define PROGRAM_FILE "model"
 #define RUNTIME_FOLDER "pyosys/pyosys/share/include/backends/cxxrtl/runtime"

@@ -29,8 +29,11 @@ static const char *sources_text(Arena *arena, const Design *design, Numbers *ope
 {
     Buffer text = {.arena = arena};
     append(&text, "%s", defines_text(arena, &design->sources));
-    for (uint32_t i = 0; i < design->sources.files.count; i++) {
-        const char *path = design->sources.files.at[i];
+    Strings files = {0};
+    add_strings(arena, &files, design->sources.files);
+    add_strings(arena, &files, design->libraries);
+    for (uint32_t i = 0; i < files.count; i++) {
+        const char *path = files.at[i];
         if (strchr(path, '$')) /* Verilator would take it for a variable. */
             path = path_in(arena, plain_folder(arena, path_folder(arena, path), open_files),
                            path_name(path));

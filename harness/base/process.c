@@ -190,6 +190,23 @@ static void *start_worker(void *argument)
     return NULL;
 }
 
+bool with_deep_stack(Work *work, void *context, Error *error)
+{
+    pthread_mutex_t gate = PTHREAD_MUTEX_INITIALIZER;
+    Worker worker = {.work = work, .context = context, .gate = &gate, .is_wanted = true};
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, (size_t)256 << 20);
+    int cause = pthread_create(&worker.thread, &attributes, start_worker, &worker);
+    pthread_attr_destroy(&attributes);
+    if (cause)
+        return unavailable(error, "cannot start a thread: %s", strerror(cause));
+    pthread_join(worker.thread, NULL);
+    if (!worker.ok)
+        *error = worker.error;
+    return worker.ok;
+}
+
 bool in_parallel(uint32_t threads, Work *work, void *context, Error *error)
 {
     Arena arena = {0};

@@ -44,6 +44,8 @@ bool run_commands(Command *commands, uint32_t count, uint32_t threads, Error *er
  * cannot be started, none works, so they may wait for each other. */
 typedef bool Work(void *context, Error *error);
 bool in_parallel(uint32_t threads, Work *work, void *context, Error *error);
+/* Calls `work` on a thread that has room for deep recursion, and waits for it. */
+bool with_deep_stack(Work *work, void *context, Error *error);
 uint32_t allowed_cores(void);
 
 /* What this thread and the commands that it has run have used so far. */

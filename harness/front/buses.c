@@ -53,7 +53,7 @@ static void resolve_bit(Lowering *l, const Bit *bit, Enables *enables)
         enables->bus = driver->source;
         Term on = part(l, enable_of(l, enables, driver->value), source->offset, 1);
         set_origin(l, driver->source, bit->signal);
-        Term value = part(l, term_of(l, driver->value), source->offset, 1);
+        Term value = part(l, as_term(l, driver->value), source->offset, 1);
         if (is_true(on) && !driver->strengths)
             check_conflict(l, bit, source, value, &always_on);
         Term *down = &pulls[driver->strengths & 0xf][0], *up = &pulls[driver->strengths >> 4][1];
@@ -66,8 +66,8 @@ static void resolve_bit(Lowering *l, const Bit *bit, Enables *enables)
         result = bit->kind == NET_OR ? either(l, up, both(l, stays, result))
                                      : both(l, stays, either(l, up, result));
     }
-    Ref enable = ref_of(l, is_on);
-    drive(&l->b, bit->value, ref_of(l, result));
+    Ref enable = as_ref(l, is_on);
+    drive(&l->b, bit->value, as_ref(l, result));
     drive(&l->b, l->notes.at[bit->note - 1].enable, enable);
     l->notes.at[bit->note - 1].enable = enable;
 }
@@ -98,7 +98,7 @@ static void give_value(Lowering *l, Bit *bit)
         bit->value = noted_wire(l, (Note){.kind = IS_BUS, .enable = wire(&l->b, 1)}, 1);
         bit->note = l->notes.count;
     } else {
-        bit->value = ref_of(l, part(l, term_of(l, source->driver->value), source->offset, 1));
+        bit->value = as_ref(l, part(l, as_term(l, source->driver->value), source->offset, 1));
     }
 }
 

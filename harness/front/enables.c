@@ -68,7 +68,7 @@ static Ref find_enable(Lowering *l, Enables *e, Ref value)
 Term enable_of(Lowering *l, Enables *enables, Ref value)
 {
     connect_reads(l);
-    return term_of(l, enable_or_ones(l, find_enable(l, enables, value), value));
+    return as_term(l, enable_or_ones(l, find_enable(l, enables, value), value));
 }
 
 bool may_float(Lowering *l, Enables *enables, Ref value)

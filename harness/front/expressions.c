@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { DEEPEST_EXPRESSION = 200000 };
+enum { DEEPEST_EXPRESSION = 100000 };
 
 /* The target of `a += b`, whose indices are worked out once. */
 typedef struct Compound {

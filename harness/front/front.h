@@ -26,6 +26,9 @@ typedef struct {
 const char *find_slang(Arena *arena, Error *error);
 bool read_sources(Arena *arena, Elaboration *run, Netlist *netlist, Error *error);
 
+/* The sources and all other files, each once. */
+Strings files_read(Arena *arena, const Elaboration *run);
+
 /* module.c */
 bool lower_design(Tree *tree, Elaboration *run, Netlist *netlist);
 

@@ -126,14 +126,14 @@ static Term primitive(Lowering *l, const Ast *gate)
     const char *name = b->where->signal ? b->where->signal : l->b.module->name;
     uint32_t index = add_register(b->module, (Register){name, 1, start, 0});
     PUSH(&l->arena, l->states, (State){0});
-    Term state = term_of(l, source(b, OP_REG, 1, index));
+    Term state = as_term(l, source(b, OP_REG, 1, index));
     Table t = read_table(l, gate, inputs, state);
-    Ref active = ref_of(l, either(l, t.sets, t.clears)), sets = ref_of(l, t.sets);
+    Ref active = as_ref(l, either(l, t.sets, t.clears)), sets = as_ref(l, t.sets);
     if (t.clock != NONE && !is_false(t.sets) && !is_false(t.clears))
-        effect(b, OP_ASYNC, index, REFS(active, sets, sets, ref_of(l, t.clears)));
+        effect(b, OP_ASYNC, index, REFS(active, sets, sets, as_ref(l, t.clears)));
     else if (t.clock == NONE || !is_zero(b, active))
         effect(b, OP_ASYNC, index, REFS(active, is_false(t.clears) ? ones(b, 1) : sets));
-    const Ref next[] = {ref_of(l, t.next), t.clock};
+    const Ref next[] = {as_ref(l, t.next), t.clock};
     effect(b, OP_NEXT, index, next, t.clock == NONE ? 1 : 2);
     return state;
 }

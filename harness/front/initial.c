@@ -54,9 +54,9 @@ static Ref evaluate_node(Lowering *l, Index *known, Ref ref)
     const SignalBit *state = node.op == OP_REG ? &l->states.at[node.imm].low : NULL;
     uint32_t idle = index_get(&l->idle_levels, ref);
     if (note && note->kind == STARTS_AS)
-        return ref_of(l, stored(l, note->signal, note->low, node.width));
+        return as_ref(l, stored(l, note->signal, note->low, node.width));
     if (state && state->signal)
-        return ref_of(l, stored(l, state->signal, state->bit, node.width));
+        return as_ref(l, stored(l, state->signal, state->bit, node.width));
     if (state)
         return constant(&l->b, node.width, l->b.module->registers.at[node.imm].init);
     if (idle)
@@ -70,7 +70,7 @@ static Ref evaluate_node(Lowering *l, Index *known, Ref ref)
         args[i] = evaluate_at_start(l, known, node.arg[i]);
     node.arg = args;
     if (node.op == OP_READ && match(&l->b, args[0], OP_CONST))
-        return ref_of(l, stored_row(l, node.imm, term_of(l, args[0])));
+        return as_ref(l, stored_row(l, node.imm, as_term(l, args[0])));
     Ref value = node.op == OP_WIRE ? args[0] : build(&l->b, node);
     return match(&l->b, value, OP_CONST) ? value : ref;
 }
@@ -91,7 +91,7 @@ Term read_start(Lowering *l, Signal *signal, uint32_t low, uint32_t width)
 {
     if (!signal->has_logic || signal->epoch)
         return stored(l, signal, low, width);
-    return term_of(l, evaluate_at_start(l, &(Index){0}, read_signal(l, signal, low, width)));
+    return as_term(l, evaluate_at_start(l, &(Index){0}, read_signal(l, signal, low, width)));
 }
 
 bool may_set_start(Lowering *l, Signal *signal, bool changes)
@@ -167,7 +167,7 @@ void finish_state(Lowering *l)
         Note note = l->notes.at[i];
         uint32_t width = width_of(&l->b, note.wire);
         if (note.kind == STARTS_AS)
-            drive(&l->b, note.wire, ref_of(l, stored(l, note.signal, note.low, width)));
+            drive(&l->b, note.wire, as_ref(l, stored(l, note.signal, note.low, width)));
         l->b.graph.nodes.at[note.wire].imm = 0;
     }
     for (uint32_t i = 0; i < l->states.count; i++) {

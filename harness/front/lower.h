@@ -316,8 +316,8 @@ static inline bool is_same(Term x, Term y)
     return x.ref == y.ref && x.bits == y.bits && x.width == y.width;
 }
 
-Term term_of(Lowering *l, Ref ref);
-Ref ref_of(Lowering *l, Term x);
+Term as_term(Lowering *l, Ref ref);
+Ref as_ref(Lowering *l, Term x);
 Term integer(Lowering *l, uint32_t width, uint64_t value);
 Term filled(Lowering *l, uint32_t width, bool bit);
 Term from_words(Lowering *l, const Word *words, uint32_t start, uint32_t width);
@@ -441,7 +441,7 @@ bool is_reporting_task(const Ast *e);
 bool ends_stimulus(const Ast *s);
 void report_task(Lowering *l, const Ast *e);
 void report_assertion(Lowering *l, const Ast *s);
-void read_image(Lowering *l, const Ast *e, uint32_t digit_bits);
+void read_memory_file(Lowering *l, const Ast *e, uint32_t digit_bits);
 
 /* processes.c */
 void begin_process(Lowering *l, const Ast *source, Context context);

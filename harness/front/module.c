@@ -137,7 +137,7 @@ static void add_inputs(Lowering *l, const Ast *ports)
         PUSH(m->arena, m->inputs, port_for(l, port));
         l->strengths = port->op == PORT_IN ? 0 : DRIVE_WEAK * 0x11;
         Ref input = source(&l->b, OP_INPUT, type_of(port)->width, m->inputs.count - 1);
-        assign(l, child(port, PORT_INSIDE), term_of(l, input), CONTINUOUS);
+        assign(l, child(port, PORT_INSIDE), as_term(l, input), CONTINUOUS);
         end_process(l);
     }
 }
@@ -153,7 +153,7 @@ static Ref *add_outputs(Lowering *l, const Ast *ports)
             continue;
         begin_process(l, port, IN_LOGIC);
         PUSH(m->arena, m->outputs, port_for(l, port));
-        values[i] = ref_of(l, expression(l, child(port, PORT_INSIDE)));
+        values[i] = as_ref(l, expression(l, child(port, PORT_INSIDE)));
         effect(&l->b, OP_OUTPUT, m->outputs.count - 1, &values[i], 1);
         end_process(l);
     }
@@ -175,12 +175,12 @@ static void add_instance(Lowering *l, Member *member)
         if (port->op == PORT_IN) {
             set_origin(l, outside && outside->file ? outside : node, NULL);
             Term value = outside ? expression(l, outside) : FALSE_TERM;
-            PUSH(&l->scratch, args, ref_of(l, extend(l, value, width, false)));
+            PUSH(&l->scratch, args, as_ref(l, extend(l, value, width, false)));
             continue;
         }
         Ref result = source(&l->b, OP_RESULT, width, m->results + output++);
         if (outside)
-            assign(l, outside, term_of(l, result), CONTINUOUS);
+            assign(l, outside, as_term(l, result), CONTINUOUS);
     }
     set_origin(l, node, NULL);
     member->effect = effect(&l->b, OP_INSTANCE, m->instances.count, args.at, args.count);

@@ -26,7 +26,7 @@ void add_driver(Lowering *l, Signal *signal, uint32_t low, Term value)
     }
     if ((l->strengths & 0xf) == DRIVE_NOTHING || l->strengths >> 4 == DRIVE_NOTHING)
         value = without_weak_levels(l, value);
-    Ref ref = ref_of(l, value);
+    Ref ref = as_ref(l, value);
     /* A long concatenation is taken apart now, so that no read has to search it. */
     const Node whole = *at(&l->b, ref);
     bool is_long = whole.op == OP_CONCAT && (whole.count > MOST_PARTS || whole.width > WIDEST_VALUE);
@@ -77,7 +77,7 @@ static Term undriven(Lowering *l, Signal *signal, uint32_t low, uint32_t width)
 {
     l->has_z |= is_net(signal);
     Note note = {.kind = is_net(signal) ? IS_OPEN : STARTS_AS, .signal = signal, .low = low};
-    return term_of(l, noted_wire(l, note, width));
+    return as_term(l, noted_wire(l, note, width));
 }
 
 static void connect_read(Lowering *l, Note read)
@@ -93,19 +93,19 @@ static void connect_read(Lowering *l, Note read)
         Term own;
         if (driver && driver->low <= bit) {
             end = MIN(high, driver->low + driver->width);
-            own = part(l, term_of(l, driver->value), bit - driver->low, end - bit);
+            own = part(l, as_term(l, driver->value), bit - driver->low, end - bit);
             next++;
         } else {
             end = driver ? MIN(high, driver->low) : high;
             own = undriven(l, signal, bit, end - bit);
         }
         if (own.width == high - read.low) {
-            drive(&l->b, read.wire, ref_of(l, own));
+            drive(&l->b, read.wire, as_ref(l, own));
             return;
         }
         PUSH(&l->scratch, parts, own);
     }
-    drive(&l->b, read.wire, ref_of(l, combine(l, parts.at, parts.count)));
+    drive(&l->b, read.wire, as_ref(l, combine(l, parts.at, parts.count)));
 }
 
 void connect_reads(Lowering *l)

@@ -5,7 +5,7 @@ static Term parity(Lowering *l, Term x)
 {
     if (x.ref == NONE)
         return integer(l, 1, (uint64_t)__builtin_parityll(x.bits));
-    return term_of(l, unary(&l->b, OP_PARITY, x.ref));
+    return as_term(l, unary(&l->b, OP_PARITY, x.ref));
 }
 
 Term unary_operator(Lowering *l, const Ast *e, Term x)

@@ -68,7 +68,7 @@ static Term value_or(Lowering *l, const Piece *piece, const Interval *interval)
 {
     if (piece && is_true(piece->when))
         return piece->value;
-    Term old = term_of(l, read_signal(l, interval->signal, interval->low, interval->width));
+    Term old = as_term(l, read_signal(l, interval->signal, interval->low, interval->width));
     return piece ? choose(l, piece->when, piece->value, old) : old;
 }
 
@@ -211,7 +211,7 @@ static void add_row_writes(Lowering *l, Timing timing)
         const Term terms[] = {w->address, w->data, w->mask, w->enable};
         Ref args[] = {NONE, NONE, NONE, NONE, l->edges.at[0]};
         for (size_t j = 0; j < COUNT_OF(terms); j++)
-            args[j] = ref_of(l, terms[j]);
+            args[j] = as_ref(l, terms[j]);
         effect(&l->b, OP_WRITE, memory_of(l, w->signal), args, COUNT_OF(args));
     }
 }
@@ -223,7 +223,7 @@ static void run_clocked(Lowering *l, const Ast *process, const Ast *control)
     const Ast *only_if = child(child(control, 1), 1);
     for (uint32_t arm = 1; arm <= l->edges.count; arm++) {
         bool is_reset = arm < l->edges.count;
-        if (!open_arm(l, &branch, is_reset ? term_of(l, l->edges.at[arm]) : TRUE_TERM))
+        if (!open_arm(l, &branch, is_reset ? as_term(l, l->edges.at[arm]) : TRUE_TERM))
             refuse(l, control, "these edges depend on each other");
         if (has_failed(l))
             return;

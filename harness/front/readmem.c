@@ -98,7 +98,7 @@ static const char *find_image(Lowering *l, const Ast *call, const char *name)
     return path;
 }
 
-void read_image(Lowering *l, const Ast *e, uint32_t digit_bits)
+void read_memory_file(Lowering *l, const Ast *e, uint32_t digit_bits)
 {
     if (l->context != IN_INITIAL)
         refuse(l, e, "%s is supported only in `initial` blocks", name_of(e));

@@ -35,8 +35,8 @@ static Piece find_hold(Hold *h, Ref ref, uint32_t start)
     if (!is_true(arms[0].when) || !is_true(arms[1].when)) {
         for (uint32_t i = 0; i < 2; i++)
             if (is_true(arms[i].when))
-                arms[i].value = part(l, term_of(l, node.arg[MUX_THEN + i]), start, h->width);
-        result = choose_piece(l, h->signal, term_of(l, node.arg[MUX_SELECT]), arms[0], arms[1]);
+                arms[i].value = part(l, as_term(l, node.arg[MUX_THEN + i]), start, h->width);
+        result = choose_piece(l, h->signal, as_term(l, node.arg[MUX_SELECT]), arms[0], arms[1]);
     }
     PUSH(&l->scratch, h->found, result);
     index_put(&l->scratch, &h->known, pair_key(ref, start), h->found.count);
@@ -69,7 +69,7 @@ static Term new_register(Lowering *l, Signal *signal, const Update *u, uint32_t 
     set_origin(l, u->source, signal);
     uint32_t index = add_register(l->b.module, (Register){row_name(l, signal, low), width, NULL, 0});
     PUSH(&l->arena, l->states, (State){{signal, low}, NONE});
-    Term state = term_of(l, source(&l->b, OP_REG, width, index));
+    Term state = as_term(l, source(&l->b, OP_REG, width, index));
     add_driver(l, signal, low, state);
     return state;
 }
@@ -77,12 +77,12 @@ static Term new_register(Lowering *l, Signal *signal, const Update *u, uint32_t 
 static void set_next(Lowering *l, const Update *u, Term next)
 {
     uint32_t index = l->states.count - 1;
-    const Ref args[] = {ref_of(l, next), u->clock};
-    l->states.at[index].next = u->clock == NONE ? ref_of(l, u->loaded) : args[0];
+    const Ref args[] = {as_ref(l, next), u->clock};
+    l->states.at[index].next = u->clock == NONE ? as_ref(l, u->loaded) : args[0];
     if (!is_false(u->active) || u->clock == NONE) {
         Numbers async = {0};
-        PUSH(&l->scratch, async, ref_of(l, u->active));
-        PUSH(&l->scratch, async, ref_of(l, u->loaded));
+        PUSH(&l->scratch, async, as_ref(l, u->active));
+        PUSH(&l->scratch, async, as_ref(l, u->loaded));
         for (uint32_t i = 0; i < u->triggers.count; i++)
             PUSH(&l->scratch, async, u->triggers.at[i]);
         effect(&l->b, OP_ASYNC, index, async.at, async.count);

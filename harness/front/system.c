@@ -130,7 +130,7 @@ Term system_call(Lowering *l, const Ast *e)
     if (equal(name, "len"))
         return integer(l, WORD_BITS, strlen(string_value(l, first)));
     if (is_among(name, "$readmemh $readmemb"))
-        read_image(l, e, equal(name, "$readmemh") ? 4 : 1);
+        read_memory_file(l, e, equal(name, "$readmemh") ? 4 : 1);
     else if (is_reporting_task(e))
         report_task(l, e);
     else if (equal(name, "$fopen") ||

@@ -174,8 +174,8 @@ static void add_task(Notice *n)
         return;
     Term values = n->values.count ? combine(l, n->values.at, n->values.count) : FALSE_TERM;
     Numbers args = {0};
-    PUSH(&l->scratch, args, ref_of(l, l->path));
-    PUSH(&l->scratch, args, ref_of(l, values));
+    PUSH(&l->scratch, args, as_ref(l, l->path));
+    PUSH(&l->scratch, args, as_ref(l, values));
     for (uint32_t i = 0; i < l->edges.count; i++)
         PUSH(&l->scratch, args, l->edges.at[i]);
     effect(&l->b, OP_TASK, m->tasks.count, args.at, args.count);

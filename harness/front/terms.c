@@ -52,7 +52,7 @@ static int64_t as_signed(Term x)
     return (int64_t)((x.bits ^ sign) - sign);
 }
 
-Term term_of(Lowering *l, Ref ref)
+Term as_term(Lowering *l, Ref ref)
 {
     const Node *node = at(&l->b, ref);
     if (node->op == OP_CONST && node->width <= SMALL)
@@ -63,19 +63,19 @@ Term term_of(Lowering *l, Ref ref)
     return (Term){0, ref, node->width};
 }
 
-Ref ref_of(Lowering *l, Term x)
+Ref as_ref(Lowering *l, Term x)
 {
     return x.ref != NONE ? x.ref : number(&l->b, x.width, x.bits);
 }
 
 Term integer(Lowering *l, uint32_t width, uint64_t value)
 {
-    return width <= SMALL ? small(width, value) : term_of(l, number(&l->b, width, value));
+    return width <= SMALL ? small(width, value) : as_term(l, number(&l->b, width, value));
 }
 
 Term filled(Lowering *l, uint32_t width, bool bit)
 {
-    return bit && width > SMALL ? term_of(l, ones(&l->b, width))
+    return bit && width > SMALL ? as_term(l, ones(&l->b, width))
                                 : integer(l, width, bit ? UINT64_MAX : 0);
 }
 
@@ -144,18 +144,18 @@ Term apply(Lowering *l, Op op, Term x, Term y)
 {
     if (x.ref == NONE && y.ref == NONE)
         return computed(l, op, x, y);
-    Ref left = ref_of(l, x);
-    return term_of(l, binary(&l->b, op, left, ref_of(l, y)));
+    Ref left = as_ref(l, x);
+    return as_term(l, binary(&l->b, op, left, as_ref(l, y)));
 }
 
 Term invert(Lowering *l, Term x)
 {
-    return x.ref == NONE ? small(x.width, ~x.bits) : term_of(l, unary(&l->b, OP_NOT, x.ref));
+    return x.ref == NONE ? small(x.width, ~x.bits) : as_term(l, unary(&l->b, OP_NOT, x.ref));
 }
 
 Term truth(Lowering *l, Term x)
 {
-    return x.ref == NONE ? small(1, x.bits != 0) : term_of(l, nonzero(&l->b, x.ref));
+    return x.ref == NONE ? small(1, x.bits != 0) : as_term(l, nonzero(&l->b, x.ref));
 }
 
 Term both(Lowering *l, Term x, Term y)
@@ -185,8 +185,8 @@ Term choose(Lowering *l, Term select, Term then, Term otherwise)
         return then;
     if (is_false(select))
         return otherwise;
-    Ref first = ref_of(l, then);
-    return term_of(l, mux(&l->b, select.ref, first, ref_of(l, otherwise)));
+    Ref first = as_ref(l, then);
+    return as_term(l, mux(&l->b, select.ref, first, as_ref(l, otherwise)));
 }
 
 Term choose_flag(Lowering *l, Term select, Term then, Term otherwise)
@@ -213,7 +213,7 @@ Term part(Lowering *l, Term x, uint32_t start, uint32_t width)
         return small(width, width ? x.bits >> start : 0);
     if (is_constant(l, x))
         return from_words(l, at(&l->b, x.ref)->bits, start, width);
-    return term_of(l, slice(&l->b, x.ref, start, width));
+    return as_term(l, slice(&l->b, x.ref, start, width));
 }
 
 static Term combine_constants(Lowering *l, const Term *parts, uint32_t count)
@@ -240,9 +240,9 @@ Term combine(Lowering *l, const Term *parts, uint32_t count)
         if (run == count)
             return next;
         if (next.width)
-            PUSH(&l->scratch, refs, ref_of(l, next));
+            PUSH(&l->scratch, refs, as_ref(l, next));
     }
-    return refs.count ? term_of(l, concat(&l->b, refs.at, refs.count)) : small(0, 0);
+    return refs.count ? as_term(l, concat(&l->b, refs.at, refs.count)) : small(0, 0);
 }
 
 Term extend(Lowering *l, Term x, uint32_t width, bool is_signed)
@@ -253,7 +253,7 @@ Term extend(Lowering *l, Term x, uint32_t width, bool is_signed)
         return integer(l, width, 0);
     if (x.ref == NONE && width <= SMALL)
         return small(width, is_signed ? (uint64_t)as_signed(x) : x.bits);
-    return term_of(l, resize(&l->b, ref_of(l, x), width, is_signed));
+    return as_term(l, resize(&l->b, as_ref(l, x), width, is_signed));
 }
 
 /* Equal tables, such as those of a function that is called several times, are one memory. */
@@ -284,5 +284,5 @@ Term look_up(Lowering *l, const Term *rows, uint32_t count, Term index)
     if (rows[0].width == 1 && count <= WORD_BITS)
         return part(l, apply(l, OP_SHR, combine(l, rows, count), index), 0, 1);
     uint32_t memory = table_memory(l, rows, count);
-    return term_of(l, read_row(&l->b, memory, ref_of(l, index)));
+    return as_term(l, read_row(&l->b, memory, as_ref(l, index)));
 }

@@ -126,7 +126,7 @@ static Term outside(Lowering *l, Signal *signal, uint32_t low, uint32_t width)
 {
     if (has_flag(signal, IS_AUTOMATIC))
         return integer(l, width, 0);
-    return term_of(l, read_signal(l, signal, low, width));
+    return as_term(l, read_signal(l, signal, low, width));
 }
 
 /* Whether bits that an arm leaves alone can simply be given their value from outside. That makes
@@ -245,7 +245,7 @@ void write_bits(Lowering *l, Signal *signal, uint32_t low, Term value, Timing ti
     } else if (whole && value.width > signal->row_width && whole->count > MOST_IDLE_ARMS) {
         /* Slicing it for each row would take the square of its length. */
         for (uint32_t i = 0; i < whole->count; low += width_of(&l->b, whole->arg[i++]))
-            write_bits(l, signal, low, term_of(l, whole->arg[i]), timing);
+            write_bits(l, signal, low, as_term(l, whole->arg[i]), timing);
     } else {
         for (uint32_t done = 0; done < value.width;)
             done += write_cell(l, signal, low, value, done, timing);
@@ -257,7 +257,7 @@ Term read_memory(Lowering *l, Signal *signal, Term address)
 {
     signal->is_read = true;
     uint32_t memory = memory_of(l, signal);
-    Term value = term_of(l, read_row(&l->b, memory, ref_of(l, address)));
+    Term value = as_term(l, read_row(&l->b, memory, as_ref(l, address)));
     for (uint32_t i = 0; signal->has_blocking && i < l->row_writes.count; i++) {
         RowWrite w = l->row_writes.at[i];
         if (w.signal != signal || w.timing != BLOCKING)

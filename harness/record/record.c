@@ -69,7 +69,7 @@ static void put_design(Arena *arena, Json *map, const Case *c)
     }
     put_bindings(arena, map, "parameters", c->design.sources.parameters);
     put_bindings(arena, map, "defines", c->design.sources.defines);
-    json_put_text(arena, map, "frontend", c->design.yosys_version);
+    json_put_text(arena, map, "frontend", c->design.frontend);
     json_put_text(arena, map, "hash", key_hex(arena, c->design.content));
 }
 

@@ -10,7 +10,7 @@
 #ifndef ROLL_ROLL_H
 #define ROLL_ROLL_H
 
-#include "rtl/design.h"
+#include "front/design.h"
 #include "rtl/plan.h"
 #include "rtl/testbench.h"
 

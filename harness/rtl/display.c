@@ -1,23 +1,13 @@
 /* Where IEEE 1364 leaves the padding open, it is that of Icarus Verilog. */
 #include "rtl/display.h"
 
-#include "rtl/notice.h"
-
 #include <ctype.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum { WIDEST_FIELD = 1 << 16 };
 
-typedef struct {
-    bool to_left, with_zeros, has_width;
-    uint32_t width;
-    char letter; /* in lower case */
-} Specifier;
-
-/* Reads what follows a `%`, and returns the rest. */
-static const char *read_specifier(const char *text, Specifier *s)
+const char *read_specifier(const char *text, Specifier *s)
 {
     *s = (Specifier){.to_left = *text == '-'};
     text += s->to_left;
@@ -28,91 +18,6 @@ static const char *read_specifier(const char *text, Specifier *s)
         text += 1 + strspn(text + 1, "0123456789");
     s->letter = (char)tolower((unsigned char)*text);
     return text + (*text != '\0');
-}
-
-static char read_escape(const char **text)
-{
-    static const char LETTERS[] = "ntvfa", MEANINGS[] = "\n\t\v\f\a";
-    bool is_hex = **text == 'x' && isxdigit((unsigned char)(*text)[1]);
-    size_t digits = strspn(*text += is_hex, is_hex ? "0123456789abcdefABCDEF" : "01234567");
-    char number[4] = {0};
-    memcpy(number, *text, digits = MIN(digits, is_hex ? 2U : 3U));
-    const char *letter = strchr(LETTERS, **text), *start = *text;
-    *text += MAX(digits, 1);
-    if (digits)
-        return (char)strtoul(number, NULL, is_hex ? 16 : 8);
-    return *(letter ? MEANINGS + (letter - LETTERS) : start);
-}
-
-/* What a string literal says, or NULL if the argument is something else. */
-static const char *literal_text(Arena *arena, const char *argument)
-{
-    Buffer text = {.arena = arena};
-    if (*argument++ != '"')
-        return NULL;
-    while (*argument && *argument != '"') {
-        char c = *argument++;
-        if (c == '\\' && *argument)
-            c = read_escape(&argument);
-        append_bytes(&text, &c, (unsigned char)c > NOTICE_CYCLE);
-    }
-    return equal(argument, "\"") ? buffer_text(&text) : NULL;
-}
-
-void add_plain_text(Display *display, const char *text)
-{
-    for (; *text; text++)
-        append(&display->format, *text == '%' ? "%%%c" : "%c", *text);
-}
-
-static void add_value(Display *display, Specifier s, const char *value)
-{
-    Buffer *out = &display->format;
-    if (equal(value, "$time") || equal(value, "$stime") || equal(value, "$realtime")) {
-        append(out, "%c", NOTICE_CYCLE);
-        return;
-    }
-    if (!strchr("dhxobcst", s.letter)) {
-        display->unknown =
-            display->unknown ? display->unknown : format(out->arena, "%%%c", s.letter);
-        append(out, "%%%%%c", s.letter);
-        return;
-    }
-    append(out, "%%%s%s", s.to_left ? "-" : "", s.with_zeros ? "0" : "");
-    if (s.has_width)
-        append(out, "%u", s.width);
-    append(out, "%c", s.letter == 'x' ? 'h' : s.letter == 't' ? 'd' : s.letter);
-    PUSH(out->arena, display->values, value);
-}
-
-/* Takes an argument from *next on for each specifier. */
-static void add_format(Display *display, const char *text, Strings arguments, uint32_t *next)
-{
-    while (*text) {
-        const char *start = text++;
-        Specifier s = {0};
-        if (*start == '%')
-            text = read_specifier(text, &s);
-        if (s.letter == 'm' || s.letter == '%')
-            append(&display->format, "%%%c", s.letter);
-        else if (s.letter && *next < arguments.count && *arguments.at[*next])
-            add_value(display, s, arguments.at[(*next)++]);
-        else
-            add_plain_text(display,
-                           substring(display->format.arena, start, (size_t)(text - start)));
-    }
-}
-
-void add_arguments(Display *display, Strings arguments, char radix)
-{
-    for (uint32_t next = 0; next < arguments.count;) {
-        const char *argument = arguments.at[next++];
-        const char *text = *argument ? literal_text(display->format.arena, argument) : " ";
-        if (text)
-            add_format(display, text, arguments, &next);
-        else
-            add_value(display, (Specifier){.letter = radix}, argument);
-    }
 }
 
 /* Destroys `bits`. */

@@ -4,17 +4,14 @@
 
 #include "rtl/netlist.h"
 
-/* A call's arguments as one format, with one of %d, %h, %o, %b, %c or %s for each value. */
 typedef struct {
-    Buffer format;
-    Strings values;      /* Verilog expressions */
-    const char *unknown; /* the first specifier that is not supported, and is left as text */
-} Display;
+    bool to_left, with_zeros, has_width;
+    uint32_t width;
+    char letter; /* in lower case */
+} Specifier;
 
-/* Adds `arguments`, which are Verilog text. `radix` is the letter for those without a specifier. */
-void add_arguments(Display *display, Strings arguments, char radix);
-/* Adds text that holds no specifier. */
-void add_plain_text(Display *display, const char *text);
+/* Reads what follows a `%`, and returns the rest. */
+const char *read_specifier(const char *text, Specifier *s);
 
 /* Appends the task's notice. `data` holds its values, the first in the lowest bits. */
 void render_task(Buffer *out, const SystemTask *task, const Word *data);

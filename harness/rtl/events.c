@@ -54,7 +54,7 @@ static bool is_latch(const State *s)
 /* A reset to a constant does the same whether it is taken as a level or at its edges. */
 static bool acts_on_level(const Unroller *u, const State *s)
 {
-    return s->async && s->async->count == ASYNC_SET &&
+    return s->async && s->async->count == ASYNC_TRIGGERS &&
            u->nodes[s->async->arg[ASYNC_VALUE]].op == OP_CONST;
 }
 
@@ -135,16 +135,14 @@ static Ref has_risen(Unroller *u, Ref signal)
     return binary(&u->b, OP_AND, u->now[signal], unary(&u->b, OP_NOT, u->before[signal]));
 }
 
-/* The signals in a register's sensitivity list, besides its clock. Yosys puts a set and a reset
- * behind a chain of muxes that they select. */
+/* The signals in a register's sensitivity list, besides its clock. */
 static Numbers triggers_of(Unroller *u, const State *s)
 {
     Numbers triggers = {0};
     if (!s->async || is_latch(s) || acts_on_level(u, s))
         return triggers;
-    const Node *chain = &u->nodes[s->async->count > ASYNC_SET ? s->async->arg[ASYNC_SET] : NONE];
-    for (; chain->op == OP_MUX; chain = &u->nodes[chain->arg[MUX_ELSE]])
-        PUSH(&u->b.scratch, triggers, chain->arg[MUX_SELECT]);
+    for (uint32_t i = ASYNC_TRIGGERS; i < s->async->count; i++)
+        PUSH(&u->b.scratch, triggers, s->async->arg[i]);
     if (!triggers.count)
         PUSH(&u->b.scratch, triggers, s->async->arg[ASYNC_ACTIVE]);
     return triggers;

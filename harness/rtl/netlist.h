@@ -44,7 +44,7 @@ typedef struct {
 
 enum { MUX_SELECT, MUX_THEN, MUX_ELSE };
 enum { NEXT_VALUE, NEXT_CLOCK };
-enum { ASYNC_ACTIVE, ASYNC_VALUE, ASYNC_SET };
+enum { ASYNC_ACTIVE, ASYNC_VALUE, ASYNC_TRIGGERS };
 enum { TASK_ENABLE, TASK_VALUES, TASK_CLOCK, TASK_RESETS };
 enum { SET_VALUE, SET_VARIABLE };
 enum { READ_ADDRESS, READ_ENABLE };
@@ -156,8 +156,6 @@ typedef struct {
     Arena arena;
     LIST(Module *) modules;
     Module *top;
-    LIST(Origin) undriven; /* nets with constant bits, for which slang may have found no driver */
-    Where first_ignored;   /* a task or assertion that statements.c did not rewrite */
 } Netlist;
 
 Module *add_module(Netlist *netlist, const char *name);

@@ -21,7 +21,7 @@ typedef enum {
     /* Clocks and OP_ASYNC are gone after resolve_clocks(). A latch has OP_ASYNC and no clock. */
     OP_NEXT,     /* value [, clock] */
     OP_WRITE,    /* address, data, mask, enable [, clock]; of two, the later node wins */
-    OP_ASYNC,    /* active, value [, bits set]: what a register takes without its clock */
+    OP_ASYNC,    /* active, value [, triggers]: what a register takes without its clock */
     OP_TASK,     /* enable, values [, clock, resets]; gone after expose_tasks() */
     OP_INSTANCE, /* a value for each input */
     OP_KEEP,     /* an owner's outputs, so that it is like its equals where those are unused */

@@ -130,10 +130,11 @@ static bool parse_plus(Parser *p, Token token)
     const char *name = parts.count < 2                ? NULL
                        : equal(parts.at[0], "incdir") ? "include"
                        : equal(parts.at[0], "define") ? "define"
+                       : equal(parts.at[0], "libext") ? "libext"
                                                       : NULL;
     if (!name)
         return bad_input(p->error, token.where,
-                         "unknown option '%s'; only +incdir+ and +define+ start with a plus",
+                         "unknown option '%s'; only +incdir+, +define+ and +libext+ start with a plus",
                          token.text);
     for (uint32_t i = 1; i < parts.count; i++)
         if (!add_setting(p, find_option(name), parts.at[i], token.where))
@@ -145,15 +146,15 @@ static bool parse_option(Parser *p, Token token)
 {
     const char *text = token.text, *attached = NULL;
     const Option *option = NULL;
+    /* One dash will do for a long option, as in -vcd. */
+    bool is_long = find_option(substring(p->arena, text + 1, strcspn(text + 1, "=")));
     for (size_t i = 0; i < OPTION_COUNT; i++)
-        if (text[1] && OPTIONS[i].letter == text[1])
+        if (text[1] && OPTIONS[i].letter == text[1] && !is_long)
             option = &OPTIONS[i], attached = text[2] ? text + 2 : NULL;
     if (!option) {
         const char *start = text + strspn(text, "-"), *mark = strchr(start, '=');
         const char *name = substring(p->arena, start, strcspn(start, "="));
-        option = find_option(equal(name, "top-module") ? "top"
-                             : equal(text, "-v")       ? "sources"
-                                                       : name);
+        option = find_option(equal(name, "top-module") ? "top" : name);
         attached = mark ? mark + 1 : NULL;
         if (!option)
             return bad_input(
@@ -162,6 +163,26 @@ static bool parse_option(Parser *p, Token token)
     }
     const char *value = attached || *option->argument ? take_value(p, attached) : "yes";
     return value && add_setting(p, option, value, token.where);
+}
+
+/* Flags of Verilator and Icarus that change nothing here: warnings, the language's version, what to
+ * do with x, and how to optimise. Gives the number of words that one takes. */
+static uint32_t idle_flag_words(Arena *arena, const char *text)
+{
+    static const char ALONE[] = "sv sverilog cc exe build quiet quiet-stats stats assert no-timing "
+                                "relative-includes g1995 g2001 g2005 g2005-sv g2009 g2012 gspecify "
+                                "gno-specify O0 O1 O2 O3 +v2k +sv +librescan +notimingchecks +nospecify";
+    static const char WITH_VALUE[] = "x-assign x-initial default-language language unroll-count "
+                                     "unroll-stmts error-limit";
+    const char *name = text + strspn(text, "-");
+    Strings alone = split(arena, ALONE, " "), with_value = split(arena, WITH_VALUE, " ");
+    if (name == text && *text != '+')
+        return 0;
+    if (find_string(with_value, name) < with_value.count)
+        return 2;
+    return (*name == 'W' && name[1]) || find_string(alone, name) < alone.count ||
+           (*name == '+' && (after(name, "+1364-") || after(name, "+1800-") ||
+                             after(name, "+systemverilogext+")));
 }
 
 static bool parse_operand(Parser *p, Token token)
@@ -205,6 +226,8 @@ static bool parse_tokens(Parser *p)
                                  token.where);
         else if (equal(token.text, "-f") || equal(token.text, "-F"))
             ok = parse_list(p, token.text[1] == 'F', token.where);
+        else if (idle_flag_words(p->arena, token.text))
+            ok = idle_flag_words(p->arena, token.text) == 1 || take_value(p, NULL);
         else if (token.text[0] == '+')
             ok = parse_plus(p, token);
         else

@@ -213,8 +213,7 @@ bool open_case(Arena *arena, const Settings *settings, Case *c, Error *error)
     c->job.inputs = port_words(c->design.inputs);
     c->job.outputs = port_words(c->design.outputs);
     if (!c->job.outputs && !c->design.tasks.count)
-        return bad_input(error,
-                         locate_word(arena, c->design.sources.files, c->design.top, c->design.top),
+        return bad_input(error, c->design.top_where,
                          "'%s' has no outputs, so there is nothing to observe; give the design "
                          "itself, not its testbench",
                          c->design.top);

@@ -3,7 +3,7 @@
 #define RUN_CASE_H
 
 #include "base/document.h"
-#include "rtl/design.h"
+#include "front/design.h"
 #include "rtl/testbench.h"
 #include "run/job.h"
 #include "run/settings.h"

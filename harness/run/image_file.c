@@ -3,7 +3,7 @@
 #include "run/image_file.h"
 
 #include "base/file.h"
-#include "base/lines.h"
+#include "base/words.h"
 
 #include <ctype.h>
 #include <elf.h>
@@ -23,7 +23,8 @@ typedef struct {
     const char *path;
     Image *image;
     LIST(Segment) segments;
-    bool big_endian;
+    bool big_endian, has_words;
+    uint64_t row; /* for the next word */
     Error *error;
 } Loader;
 
@@ -166,32 +167,21 @@ static bool take_word(Loader *l, Arena *scratch, const char *word, uint64_t *row
                      memory->width, memory->name);
 }
 
+static bool visit_word(void *context, const char *word, Where where, Error *error)
+{
+    Loader *l = context;
+    Arena scratch = {0};
+    (void)error;
+    l->has_words |= *word != '@';
+    bool ok = take_word(l, &scratch, word, &l->row, where);
+    arena_free(&scratch);
+    return ok;
+}
+
 static bool read_words(Loader *l, Lines *lines)
 {
-    bool ok = true, in_comment = false, has_words = false;
-    uint64_t row = 0;
-    do {
-        Arena scratch = {0};
-        for (const char *text = buffer_text(&lines->line);
-             ok && *text && (in_comment || !after(text, "//"));) {
-            size_t length = MAX(1, strcspn(text, " \t/"));
-            if (after(text, in_comment ? "*/" : "/*")) {
-                in_comment = !in_comment, text += 2;
-            } else if (in_comment || isspace((unsigned char)*text)) {
-                text++;
-            } else {
-                has_words |= *text != '@';
-                ok = take_word(l, &scratch, substring(&scratch, text, length), &row, lines->where);
-                text += length;
-            }
-        }
-        arena_free(&scratch);
-    } while (ok && lines_next(lines, l->error));
-    if (!ok || l->error->status != STATUS_OK)
-        return false;
-    if (in_comment)
-        return bad_input(l->error, lines->where, "the file ends inside a comment");
-    return has_words || bad_input(l->error, ((Where){l->path, 0}), "this holds nothing to load");
+    return each_word(lines, visit_word, l, l->error) &&
+           (l->has_words || bad_input(l->error, ((Where){l->path, 0}), "this holds nothing to load"));
 }
 
 static bool read_hex(Loader *l)

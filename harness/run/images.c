@@ -35,7 +35,7 @@ static bool find_memory(Arena *arena, const Design *design, const ImageSetting *
     return matches.count ||
            bad_input(error, setting->where, "%s has no memory '%s'%s", design->top, name,
                      names.count ? suggest(arena, name, names)
-                                 : "; an array that Yosys turns into registers is none");
+                                 : "; an array that is only written at constant indices is none");
 }
 
 static void pack_runs(FILE *packed, const Image *image, uint32_t loaded)

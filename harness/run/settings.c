@@ -90,13 +90,30 @@ static bool set_path(Arena *arena, Settings *settings, const Setting *setting, E
 static bool set_source(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
     const char *path = path_of(arena, settings, setting, error);
-    return path && add_source_file(arena, &settings->sources, path, setting->where, error);
+    return path && add_sources(arena, &settings->sources, path, setting->where, error);
 }
 
-static bool set_include(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+static bool set_library(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
     const char *path = path_of(arena, settings, setting, error);
-    return path && add_include_folder(arena, &settings->sources, path, setting->where, error);
+    return path && add_library_file(arena, &settings->sources, path, setting->where, error);
+}
+
+static bool set_folder(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    const char *path = path_of(arena, settings, setting, error);
+    return path && add_folder(arena, field_of(settings, setting), path, setting->where, error);
+}
+
+static bool set_suffix(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    add_once(arena, &settings->sources.suffixes, setting->value);
+    return is_plain(setting->value, "._-") || complain(setting, "is not a suffix such as .v", error);
+}
+
+static bool set_time(Arena *arena, Settings *settings, const Setting *setting, Error *error)
+{
+    return set_timescale(arena, &settings->sources, setting->value, setting->where, error);
 }
 
 static bool set_define(Arena *arena, Settings *settings, const Setting *setting, Error *error)
@@ -324,7 +341,6 @@ static bool add_side(Arena *arena, Settings *settings, const Setting *setting, E
     if (!side.value || (!equal(side.value, "host") && !equal(side.value, "device")))
         return complain(setting, "is not MODULE=host or MODULE=device", error);
     PUSH(arena, settings->sides, side);
-    settings->sources.needs_hierarchy = true;
     return true;
 }
 
@@ -370,9 +386,13 @@ enum {
 
 /* clang-format off */
 const Option OPTIONS[] = {
-    {"sources",    0,   ALL, "FILE",        "a Verilog file or a Yosys JSON netlist; the same as naming it alone", set_source, 0},
+    {"sources",    0,   ALL, "FILE",        "a Verilog file, a folder or a pattern of them, or a Yosys JSON netlist", set_source, 0},
     {"top",        0,   ALL, "MODULE",      "the top module, if there could be several", set_top, AT(sources.top)},
-    {"include",    'I', ALL, "DIR",         "where to look for `include files; also +incdir+DIR", set_include, 0},
+    {"include",    'I', ALL, "DIR",         "where to look for `include files and modules; also +incdir+DIR", set_folder, AT(sources.include_folders)},
+    {"library",    'v', ALL, "FILE",        "a file of modules that the design may use", set_library, 0},
+    {"library-dir", 'y', ALL, "DIR",        "where to look for a module, in a file of its name", set_folder, AT(sources.library_folders)},
+    {"libext",     0,   ALL, "SUFFIX",      "of such files, besides .v and .sv; also +libext+SUFFIX", set_suffix, 0},
+    {"timescale",  0,   ALL, "UNIT/PRECISION", "for sources that set none (1ns/1ps)", set_time, 0},
     {"define",     'D', ALL, "NAME[=TEXT]", "a macro; also +define+NAME=TEXT", set_define, 0},
     {"undefine",   'U', ALL, "NAME",        "removes a macro, such as SYNTHESIS", set_undefine, 0},
     {"parameters", 'G', ANY, "NAME=VALUE",  "a parameter of the top module", set_parameter, 0},
@@ -474,7 +494,7 @@ const char *flag_value(Arena *arena, const Setting *setting)
     }
     if (apply == add_command_word)
         return command_word(arena, setting);
-    bool is_path = apply == set_source || apply == set_include || apply == set_path;
+    bool is_path = apply == set_source || apply == set_library || apply == set_folder || apply == set_path;
     return is_path ? path_in(arena, setting->folder, setting->value) : setting->value;
 }
 

@@ -3,7 +3,7 @@
 #define RUN_SETTINGS_H
 
 #include "base/text.h"
-#include "rtl/sources.h"
+#include "front/sources.h"
 #include "run/job.h"
 
 #define MOST_STIMULI (UINT64_C(1) << 30)

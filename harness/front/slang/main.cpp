@@ -2,7 +2,7 @@
 // calls this. It is a program of its own because libsvlang needs a newer C++ library than the
 // devices' drivers are built with, and so that its memory is given back.
 //
-//     slang OUTPUT [KEY VALUE]...
+//     slang-tree OUTPUT [KEY VALUE]...
 //
 // Faults of the design go into the output as messages.
 #include "writer.h"
@@ -51,7 +51,9 @@ class Reader {
 
   private:
     Bag settings(std::string_view top);
-    std::shared_ptr<SyntaxTree> parse(const std::vector<std::string> &paths, bool is_library);
+    std::shared_ptr<SyntaxTree> parse(const std::vector<std::string> &paths, bool stands_apart);
+    bool is_library(std::string_view path);
+    bool library_redefines();
     void parse_all();
     const Diagnostic *first_error(const Diagnostics &diagnostics);
     const Diagnostic *first_parse_error();
@@ -109,10 +111,10 @@ Bag Reader::settings(std::string_view top)
 }
 
 // The files are one compilation unit. A library sees the macros that the sources leave defined.
-std::shared_ptr<SyntaxTree> Reader::parse(const std::vector<std::string> &paths, bool is_library)
+std::shared_ptr<SyntaxTree> Reader::parse(const std::vector<std::string> &paths, bool stands_apart)
 {
     std::vector<SourceBuffer> buffers;
-    if (!is_library)
+    if (!stands_apart)
         buffers.push_back(sources.assignText(options["prelude"].at(0)));
     for (const std::string &path : paths) {
         const auto buffer = sources.readSource(path);
@@ -128,10 +130,27 @@ std::shared_ptr<SyntaxTree> Reader::parse(const std::vector<std::string> &paths,
             buffers.push_back(sources.assignText("`end_keywords\n"));
     }
     auto parsed = SyntaxTree::fromBuffers(buffers, sources, settings({}),
-                                          is_library ? trees[0]->getDefinedMacros()
+                                          stands_apart ? trees[0]->getDefinedMacros()
                                                      : SyntaxTree::MacroList());
-    parsed->isLibraryUnit = is_library;
+    parsed->isLibraryUnit = stands_apart;
     return parsed;
+}
+
+bool Reader::is_library(std::string_view path)
+{
+    return std::count(options["library"].begin(), options["library"].end(), path);
+}
+
+// Library files are read in their place among the sources, unless one has to give way to another
+// module of the same name.
+bool Reader::library_redefines()
+{
+    std::set<std::string_view> names;
+    bool has_twins = false;
+    if (!options["library"].empty())
+        trees[0]->getMetadata().visitDeclaredSymbols(
+            [&](std::string_view name) { has_twins |= !names.insert(name).second; });
+    return has_twins;
 }
 
 void Reader::parse_all()
@@ -139,8 +158,13 @@ void Reader::parse_all()
     missed.clear();
     libraries.clear();
     trees = {parse(options["source"], false)};
-    if (!options["library"].empty())
-        trees.push_back(parse(options["library"], true));
+    if (library_redefines()) {
+        std::vector<std::string> others = options["source"];
+        std::erase_if(others, [&](const std::string &path) { return is_library(path); });
+        trees = {parse(others, false)};
+        for (const std::string &path : options["library"])
+            trees.push_back(parse({path}, true));
+    }
     std::set<std::string_view> known;
     for (size_t next = 0, declared = 0; next < trees.size(); next++) {
         std::vector<std::string_view> wanted;
@@ -221,8 +245,10 @@ std::string Reader::find_top()
         one->root().visit(makeSyntaxVisitor(
             [&](auto &visitor, const ModuleDeclarationSyntax &module) {
                 const std::string_view outer = std::exchange(around, module.header->name.valueText());
+                const parsing::Token name = module.header->name;
                 if (outer.empty() && module.kind == SyntaxKind::ModuleDeclaration)
-                    modules[one->isLibraryUnit].push_back(module.header->name);
+                    modules[one->isLibraryUnit || is_library(sources.getFileName(name.location()))]
+                        .push_back(name);
                 visitor.visitDefault(module);
                 around = outer;
             },

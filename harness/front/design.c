@@ -1,53 +1,37 @@
-/* Which files a design reads is known only once Yosys has run, so an entry records them with their
+/* Which files a design reads is known only once it has been read, so an entry records them with their
  * hash. If they have changed, their present hash leads on to another entry. The record also names
  * the places where a new file would be found first. */
-#include "rtl/design.h"
+#include "front/design.h"
 
 #include "base/file.h"
-#include "rtl/import.h"
+#include "front/front.h"
+#include "front/yosys.h"
+#include "rtl/archive.h"
 #include "rtl/owners.h"
 #include "rtl/pipeline.h"
-#include "rtl/yosys.h"
 
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
 
+#define NETLIST_FILE "netlist"
 #define FACTS_FILE "design" FACTS_SUFFIX
 
 typedef struct {
     Arena *arena;
     Design *design;
-    Yosyses yosyses;
+    const char *slang;
     Strings watched;
     Key watched_key;
     Bindings warnings;
 } Opener;
-
-static void archive_ports(Archive *archive, Ports *ports)
-{
-    ARCHIVE_COUNT(archive, *ports);
-    for (uint32_t i = 0; i < ports->count; i++) {
-        archive_text(archive, &ports->at[i].name);
-        ARCHIVE(archive, ports->at[i].width);
-        ARCHIVE(archive, ports->at[i].resets_when_low);
-        ARCHIVE(archive, ports->at[i].is_inout);
-    }
-}
 
 static void archive_contents(Archive *archive, Design *design)
 {
     ARCHIVE(archive, design->hidden_words);
     ARCHIVE(archive, design->operations);
     ARCHIVE(archive, design->repeated);
-    ARCHIVE_COUNT(archive, design->tasks);
-    for (uint32_t i = 0; i < design->tasks.count; i++) {
-        SystemTask *task = &design->tasks.at[i];
-        archive_text(archive, &task->format);
-        archive_text(archive, &task->scope);
-        ARCHIVE_LIST(archive, task->values);
-        ARCHIVE(archive, task->first_word);
-    }
+    archive_tasks(archive, &design->tasks);
     ARCHIVE_COUNT(archive, design->memories);
     for (uint32_t i = 0; i < design->memories.count; i++) {
         Memory *memory = &design->memories.at[i];
@@ -72,9 +56,11 @@ static void archive_facts(Archive *archive, Opener *o)
     archive_ports(archive, &design->outputs);
     archive_contents(archive, design);
     ARCHIVE(archive, design->content);
-    ARCHIVE(archive, design->has_expansion);
     ARCHIVE(archive, design->has_ignored_tasks);
-    archive_text(archive, &design->yosys_version);
+    archive_text(archive, &design->frontend);
+    archive_text(archive, &design->top_where.file);
+    ARCHIVE(archive, design->top_where.line);
+    archive_strings(archive, &design->libraries);
     ARCHIVE(archive, design->system_verilog);
     archive_text(archive, &design->files_folder);
     archive_strings(archive, &o->watched);
@@ -95,35 +81,51 @@ static Key key_of_files(Strings paths)
     return key;
 }
 
-/* Each relative name by which the design may have asked for a file, with the file as its value. */
-static Bindings relative_names(Opener *o, Strings files, Strings folders)
+/* The relative names by which the design asked for files, each once. Where two files answer to one
+ * name, it has no value, and the peers must look for themselves. */
+static Bindings relative_names(Arena *arena, Bindings inputs)
 {
     Bindings names = {0};
-    for (uint32_t i = 0; i < files.count; i++) {
-        if (find_string(o->design->sources.files, files.at[i]) < o->design->sources.files.count)
+    Map places = {0};
+    for (uint32_t i = 0, place; i < inputs.count; i++) {
+        const Binding *input = &inputs.at[i];
+        if (input->name[0] == '/')
             continue;
-        add_once(o->arena, &o->watched, files.at[i]);
-        if (files.at[i][0] != '/')
-            PUSH(o->arena, names, (Binding){files.at[i], files.at[i], NOWHERE});
-        for (uint32_t j = 0; j < folders.count; j++) {
-            const char *rest = after(files.at[i], folders.at[j]);
-            if (rest && *rest == '/')
-                PUSH(o->arena, names, (Binding){rest + 1, files.at[i], NOWHERE});
+        if (!map_get(&places, input->name, &place)) {
+            map_put(arena, &places, input->name, names.count);
+            PUSH(arena, names, *input);
+        } else if (names.at[place].value && !equal(names.at[place].value, input->value)) {
+            names.at[place].value = NULL;
         }
     }
     return names;
 }
 
-static bool keep_files(Opener *o, const char *entry, Strings files, Error *error)
+static void watch_files(Opener *o, const Elaboration *run, Strings files, Bindings names)
 {
     Arena *arena = o->arena;
+    const Sources *sources = run->sources;
     Strings folders = {0};
-    for (uint32_t i = 0; i < files.count; i++)
+    o->watched = (Strings){0};
+    for (uint32_t i = 0; i < files.count; i++) {
         add_once(arena, &folders, path_folder(arena, files.at[i]));
-    for (uint32_t i = 0; i < o->design->sources.include_folders.count; i++)
-        add_once(arena, &folders, o->design->sources.include_folders.at[i]);
-    Bindings names = relative_names(o, files, folders);
+        if (i >= sources->files.count)
+            PUSH(arena, o->watched, files.at[i]);
+    }
+    add_strings(arena, &folders, sources->include_folders);
+    add_strings(arena, &folders, sources->library_folders);
+    add_strings(arena, &o->watched, run->missed);
+    for (uint32_t i = 0; i < names.count; i++) {
+        PUSH(arena, o->watched, names.at[i].name);
+        for (uint32_t j = 0; j < folders.count; j++)
+            PUSH(arena, o->watched, path_in(arena, folders.at[j], names.at[i].name));
+    }
+    o->watched_key = key_of_files(o->watched);
+}
 
+static bool keep_files(Opener *o, const char *entry, Bindings names, Error *error)
+{
+    Arena *arena = o->arena;
     /* Deep enough that no name's `..` leads out of the entry. */
     Buffer inner = {.arena = arena};
     append(&inner, "files");
@@ -139,18 +141,9 @@ static bool keep_files(Opener *o, const char *entry, Strings files, Error *error
     bool ok = make_folders(arena, folder, error);
     for (uint32_t i = 0; ok && i < names.count; i++) {
         const char *copy = path_in(arena, folder, names.at[i].name);
-        /* Where two files answer to one name, the peers must look for themselves. */
-        bool is_ambiguous = false;
-        for (uint32_t j = 0; j < names.count; j++)
-            is_ambiguous |= equal(names.at[j].name, names.at[i].name) &&
-                            !equal(names.at[j].value, names.at[i].value);
-        ok = is_ambiguous || (make_folders(arena, path_folder(arena, copy), error) &&
-                              copy_file(names.at[i].value, copy, error));
-        add_once(arena, &o->watched, names.at[i].name);
-        for (uint32_t j = 0; j < folders.count; j++)
-            add_once(arena, &o->watched, path_in(arena, folders.at[j], names.at[i].name));
+        ok = !names.at[i].value || (make_folders(arena, path_folder(arena, copy), error) &&
+                                    copy_file(names.at[i].value, copy, error));
     }
-    o->watched_key = key_of_files(o->watched);
     return ok;
 }
 
@@ -182,7 +175,7 @@ static Ports copy_visible(Arena *arena, Ports ports)
     return copy;
 }
 
-/* Front ends list files in orders of their own. */
+/* It does not depend on the order of the files. */
 static Key key_of_contents(Arena *arena, Strings paths)
 {
     Strings hashes = {0};
@@ -210,17 +203,12 @@ static void take_facts(Opener *o, const Elaboration *run, const Netlist *netlist
     design->hidden_words = port_words(top->outputs) - port_words(design->outputs);
     design->tasks = top->tasks;
     design->memories.at = top->memories.at, design->memories.count = top->memories.count;
-    design->yosys_version = tool_version(o->arena, run->program, "-V");
-    design->system_verilog = run->reader != READ_VERILOG;
-    design->has_expansion = run->expansion.text;
+    design->top_where = run->top;
+    design->frontend = run->version;
+    design->system_verilog = run->is_system_verilog;
+    design->has_ignored_tasks = run->has_ignored_tasks;
     o->warnings = run->warnings;
-    if (netlist->first_ignored.file)
-        PUSH(o->arena, o->warnings,
-             (Binding){NULL, "this task or assertion is ignored", netlist->first_ignored});
-    for (uint32_t i = 0; i < o->warnings.count; i++)
-        design->has_ignored_tasks |= strstr(o->warnings.at[i].value, " ignored") != NULL;
-    design->content = key_of_contents(o->arena, run->files_read);
-    o->watched = (Strings){0};
+    design->libraries = run->libraries;
 }
 
 static bool fill(void *context, const char *folder, Error *error)
@@ -233,20 +221,22 @@ static bool fill(void *context, const char *folder, Error *error)
     design->was_cached = false;
     design->clocking = (Clocking){.clocks = design->sources.clocks};
 
-    Elaboration run = {.sources = &design->sources, .folder = folder};
+    Elaboration run = {&design->sources, o->slang, folder, design->has_probes, .version = ""};
     Netlist netlist = {0};
     Archive archive = {.data.arena = arena};
-    bool ok = read_sources(arena, &run, o->yosyses, &netlist, error);
+    bool ok = read_sources(arena, &run, &netlist, error) &&
+              save_netlist(&netlist, path_in(arena, folder, NETLIST_FILE), error);
     double share = ok ? choose_repeated(&netlist) : 0;
     ok = ok && flatten(&(Pipeline){.error = error}, &netlist, &design->clocking);
-    if (ok)
+    if (ok) {
+        Strings files = files_read(arena, &run);
+        Bindings names = relative_names(arena, run.inputs);
         take_facts(o, &run, &netlist, share);
-    ok = ok && keep_files(o, folder, run.files_read, error) &&
-         unchanged_since(run.files_read, start, error) &&
-         (!run.expansion.text ||
-          write_text(arena, folder, EXPANSION_FILE, run.expansion.text, error));
-    if (ok)
+        design->content = key_of_contents(arena, files);
+        watch_files(o, &run, files, names);
+        ok = keep_files(o, folder, names, error) && unchanged_since(files, start, error);
         archive_facts(&archive, o);
+    }
     netlist_free(&netlist);
     return ok && archive_save(&archive, path_in(arena, folder, FACTS_FILE), error);
 }
@@ -260,18 +250,20 @@ static void key_bindings(Key *key, Bindings bindings)
     key_text(key, NULL);
 }
 
-static Key key_of_sources(const Sources *sources, Yosyses yosyses)
+static Key key_of_sources(const Sources *sources, const char *slang)
 {
     Key key = key_start(), contents = key_of_files(sources->files);
-    key_tool(&key, yosyses.installed);
-    key_tool(&key, yosyses.current);
+    key_tool(&key, slang);
     key_strings(&key, sources->files);
     key_bytes(&key, &contents, sizeof contents);
     key_strings(&key, sources->include_folders);
+    key_strings(&key, sources->libraries);
+    key_strings(&key, sources->library_folders);
+    key_strings(&key, sources->suffixes);
+    key_text(&key, sources->timescale);
     key_bindings(&key, sources->defines);
     key_bindings(&key, sources->parameters);
     key_text(&key, sources->top);
-    key_bytes(&key, &sources->needs_hierarchy, sizeof sources->needs_hierarchy);
     for (uint32_t i = 0; i < sources->clocks.count; i++) {
         key_text(&key, sources->clocks.at[i].name);
         key_bytes(&key, &sources->clocks.at[i].period, sizeof(uint32_t));
@@ -279,25 +271,34 @@ static Key key_of_sources(const Sources *sources, Yosyses yosyses)
     return key;
 }
 
+static bool find_entry(Opener *o, Error *error)
+{
+    Arena *arena = o->arena;
+    Design *design = o->design;
+    if (!(o->slang = find_slang(arena, error)))
+        return false;
+    design->key = key_of_sources(&design->sources, o->slang);
+    key_bytes(&design->key, &design->has_probes, sizeof design->has_probes);
+    for (bool is_current = false; !is_current;) {
+        Archive archive;
+        design->entry = cache_entry(arena, "designs", design->key, fill, o, error);
+        if (!design->entry ||
+            !archive_load(arena, &archive, path_in(arena, design->entry, FACTS_FILE), error))
+            return false;
+        archive_facts(&archive, o);
+        Key present = key_of_files(o->watched);
+        is_current = memcmp(&present, &o->watched_key, sizeof present) == 0;
+        key_bytes(&design->key, &present, sizeof present);
+    }
+    return true;
+}
+
 bool open_design(Arena *arena, const Sources *sources, Design *design, Error *error)
 {
     *design = (Design){.sources = *sources, .was_cached = true};
     Opener o = {.arena = arena, .design = design};
-    if (!find_yosys(arena, &o.yosyses, error) ||
-        !convert_netlists(arena, &design->sources.files, o.yosyses, error))
+    if (!convert_netlists(arena, &design->sources.files, error) || !find_entry(&o, error))
         return false;
-    design->key = key_of_sources(&design->sources, o.yosyses);
-    for (bool is_current = false; !is_current;) {
-        Archive archive;
-        design->entry = cache_entry(arena, "designs", design->key, fill, &o, error);
-        if (!design->entry ||
-            !archive_load(arena, &archive, path_in(arena, design->entry, FACTS_FILE), error))
-            return false;
-        archive_facts(&archive, &o);
-        Key present = key_of_files(o.watched);
-        is_current = memcmp(&present, &o.watched_key, sizeof present) == 0;
-        key_bytes(&design->key, &present, sizeof present);
-    }
     for (uint32_t i = 0; i < o.warnings.count; i++)
         warn(o.warnings.at[i].where, "%s", o.warnings.at[i].value);
     return true;
@@ -306,23 +307,13 @@ bool open_design(Arena *arena, const Sources *sources, Design *design, Error *er
 bool import_design(const Design *design, Netlist *netlist, Error *error)
 {
     Arena arena = {0};
-    bool ok = import_netlist(path_in(&arena, design->entry, NETLIST_FILE), design->has_probes,
-                             netlist, &(Remedy){REMEDY_NONE}, error);
-    if (ok)
-        order_outputs(netlist->top, port_names(&arena, design->outputs));
+    bool ok = load_netlist(netlist, path_in(&arena, design->entry, NETLIST_FILE), error);
     arena_free(&arena);
     return ok;
 }
 
 bool add_probes(Arena *arena, Design *design, Error *error)
 {
-    Netlist netlist;
-    Clocking clocking = design->clocking;
     design->has_probes = true;
-    bool ok = import_design(design, &netlist, error) &&
-              flatten(&(Pipeline){.error = error}, &netlist, &clocking);
-    if (ok)
-        design->outputs = copy_visible(arena, netlist.top->outputs);
-    netlist_free(&netlist);
-    return ok;
+    return find_entry(&(Opener){.arena = arena, .design = design}, error);
 }

@@ -1,10 +1,11 @@
 /* Checks what the user says about a design, and writes it as Verilog. */
-#include "rtl/sources.h"
+#include "front/sources.h"
 
 #include "base/file.h"
 
 #include <ctype.h>
 #include <errno.h>
+#include <glob.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -24,7 +25,7 @@ static bool add_path(Arena *arena, Strings *paths, const char *path, Where where
     return true;
 }
 
-bool add_source_file(Arena *arena, Sources *sources, const char *path, Where where, Error *error)
+static bool add_file(Arena *arena, Strings *files, const char *path, Where where, Error *error)
 {
     const char *cause = access(path, R_OK) ? strerror(errno)
                         : is_file(path)    ? NULL
@@ -41,19 +42,86 @@ bool add_source_file(Arena *arena, Sources *sources, const char *path, Where whe
     if (memchr(start, 0, length) || start[0] >= 0xfe)
         return bad_input(error, ((Where){path, 1}),
                          "this is UTF-16 or not text; save the file as UTF-8");
-    sources->needs_slang |= has_extension(path, "sv") || memcmp(start, "\xef\xbb\xbf", 3) == 0;
     /* The file itself may be a link: what it includes lies beside the link. */
     const char *folder = path_real(arena, path_folder(arena, path));
-    return add_path(arena, &sources->files, path_in(arena, folder, path_name(path)), where, error);
+    return add_path(arena, files, path_in(arena, folder, path_name(path)), where, error);
 }
 
-bool add_include_folder(Arena *arena, Sources *sources, const char *path, Where where, Error *error)
+static Strings matching_files(Arena *arena, const char *path)
+{
+    Strings found = {0};
+    if (is_folder(path)) {
+        Strings names = list_folder(arena, path);
+        for (uint32_t i = 0; i < names.count; i++)
+            if (has_extension(names.at[i], "v") || has_extension(names.at[i], "sv"))
+                PUSH(arena, found, path_in(arena, path, names.at[i]));
+        return found;
+    }
+    /* Brackets are common in the names of folders, so only * and ? are special. */
+    Buffer pattern = {.arena = arena};
+    for (; *path; path++)
+        append(&pattern, strchr("[]\\", *path) ? "\\%c" : "%c", *path);
+    glob_t matches = {0};
+    glob(pattern.bytes, GLOB_NOSORT, NULL, &matches);
+    for (size_t i = 0; i < matches.gl_pathc; i++)
+        if (is_file(matches.gl_pathv[i]))
+            PUSH(arena, found, format(arena, "%s", matches.gl_pathv[i]));
+    globfree(&matches);
+    sort_strings(found);
+    return found;
+}
+
+bool add_sources(Arena *arena, Sources *sources, const char *path, Where where, Error *error)
+{
+    if (!is_folder(path) && (!strpbrk(path, "*?") || is_file(path)))
+        return add_file(arena, &sources->files, path, where, error);
+    Strings found = matching_files(arena, path);
+    for (uint32_t i = 0; i < found.count; i++)
+        if (!add_file(arena, &sources->files, found.at[i], where, error))
+            return false;
+    return found.count || bad_input(error, where,
+                                    is_folder(path) ? "the folder %s has no .v or .sv files"
+                                                    : "no file matches %s",
+                                    short_path(path));
+}
+
+bool add_library_file(Arena *arena, Sources *sources, const char *path, Where where, Error *error)
+{
+    uint32_t count = sources->files.count;
+    return add_file(arena, &sources->files, path, where, error) &&
+           (sources->files.count == count || add_file(arena, &sources->libraries, path, where, error));
+}
+
+bool add_folder(Arena *arena, Strings *folders, const char *path, Where where, Error *error)
 {
     if (!is_folder(path)) {
-        warn(where, "the include folder %s does not exist", short_path(path));
+        warn(where, "the folder %s does not exist", short_path(path));
         return true;
     }
-    return add_path(arena, &sources->include_folders, path_real(arena, path), where, error);
+    return add_path(arena, folders, path_real(arena, path), where, error);
+}
+
+/* As a power of ten, from 0 for 1fs, or -1. */
+static int time_unit(Arena *arena, const char *text)
+{
+    Strings units = split(arena, "fs ps ns us ms s", " ");
+    text = trim(arena, text, strlen(text));
+    size_t zeros = *text == '1' ? strspn(text + 1, "0") : 3;
+    if (zeros > 2)
+        return -1;
+    text += 1 + zeros;
+    uint32_t unit = find_string(units, text + strspn(text, " "));
+    return unit < units.count ? (int)(3 * unit + zeros) : -1;
+}
+
+bool set_timescale(Arena *arena, Sources *sources, const char *text, Where where, Error *error)
+{
+    Strings parts = split(arena, text, "/");
+    if (parts.count != 2 || time_unit(arena, parts.at[1]) < 0 ||
+        time_unit(arena, parts.at[0]) < time_unit(arena, parts.at[1]))
+        return bad_input(error, where, "'%s' is not a unit and a precision, as in 1ns/1ps", text);
+    sources->timescale = join(arena, split(arena, text, " \t"), "");
+    return true;
 }
 
 bool add_define(Arena *arena, Sources *sources, Binding define, Error *error)
