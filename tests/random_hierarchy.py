@@ -23,7 +23,9 @@ import re
 import sys
 from typing import NamedTuple
 
-from random_design import Module, Signal, indent
+from random_expression import Signal
+
+from random_design import Module, indent
 
 LEAST_LEAVES, MOST_LEAVES = 8, 150
 MODE_WIDTH = 12
@@ -116,10 +118,6 @@ class Leaf(Module):
         ]
         self.signals = [*self.inputs, Signal("hash", self.hash.width)]
         self.resets = ["rst"] * 5 + ["flag"]
-
-    def guarded(self, wire: Signal, raw: str, safe: str) -> Signal:
-        # If there are system tasks, Icarus gets the text as Yosys preprocessed it.
-        return super().guarded(wire, safe if "display" in self.features else raw, safe)
 
     def statements(self, count: int) -> None:
         kinds = (self.assignment, self.arithmetic, self.selection, self.process, self.table)
@@ -351,7 +349,7 @@ class Parent(random.Random):
             }
         ports = [f".{s}({s})" for s in ("clk", "rst", "mode", "flag")]
         ports += [f".{port}({actual})" for port, actual in signals.items()]
-        # Only leaves are numbered, and only up to 8: Yosys elaborates each number anew.
+        # Only leaves are numbered, and only up to 8: each number makes a body of its own.
         parameters = f" #(.{self.numbering}({number}))" * bool(self.numbering and child.leaves == 1)
         return f"{child.name}{parameters} {name} ({', '.join(ports)});"
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 IVERILOG = shutil.which(os.environ.get("IVERILOG", "iverilog")) or "iverilog"
 VERILATOR = shutil.which(os.environ.get("VERILATOR", "verilator")) or "verilator"
 SECONDS = 120
+NOISE = re.compile(r"warning|Padding|Pruning|qualities are ignored", re.I)
 MARK = "outputs:"
 
 Row = list[str]  # The outputs of a cycle in binary, where a digit may be x or z.
@@ -88,7 +89,9 @@ def call(folder: pathlib.Path, *words: object) -> str:
     except (OSError, subprocess.TimeoutExpired) as error:
         raise Failure(str(error)) from None
     if result.returncode != 0:
-        raise Failure(f"status {result.returncode}: {result.stderr or result.stdout}")
+        said = (result.stderr or result.stdout).splitlines()
+        causes = [line for line in said if not NOISE.search(line)]
+        raise Failure(f"status {result.returncode}: " + "\n".join(causes or said))
     return result.stdout
 
 
@@ -131,7 +134,7 @@ class Verilator:
         shutil.rmtree(model, ignore_errors=True)
         (folder / "bench.sv").write_text(bench.text())
         flags = "--cc --main --timing --no-assert --x-assign 0 --x-initial 0 -Wno-fatal -Wno-lint"
-        flags += " -Wno-style -Wno-BLKANDNBLK --top-module bench --Mdir model"
+        flags += " -Wno-style -Wno-BLKANDNBLK -Wno-NOLATCH -O0 --top-module bench --Mdir model"
         call(folder, VERILATOR, *flags.split(), *options, source.name, "bench.sv")
         parts = "".join(f'#include "{path.name}"\n' for path in model.glob("*.cpp"))
         (model / "all.cc").write_text(parts)
