@@ -107,7 +107,11 @@ enum {
 };
 
 /* clang-format off */
-typedef enum { MESSAGE_ERROR, MESSAGE_WARNING, MESSAGE_ABOUT_TOP, MESSAGE_ABOUT_PARAMETER } MessageKind;
+/* A message about a name lists those that would do: after the name itself, or after the top's for a
+ * parameter. */
+typedef enum {
+    MESSAGE_ERROR, MESSAGE_WARNING, MESSAGE_ABOUT_TOP, MESSAGE_ABOUT_PARAMETER, MESSAGE_ABOUT_NAME
+} MessageKind;
 typedef enum { PORT_IN, PORT_OUT, PORT_INOUT, PORT_REF } Direction;
 typedef enum { NOT_A_NET, NET_WIRE, NET_AND, NET_OR, NET_PULL0, NET_PULL1, NET_SUPPLY0, NET_SUPPLY1 } NetKind;
 typedef enum { PROCESS_INITIAL, PROCESS_ALWAYS, PROCESS_COMB } ProcessKind;

@@ -236,6 +236,8 @@ static bool fill(void *context, const char *folder, Error *error)
         watch_files(o, &run, files, names);
         ok = keep_files(o, folder, names, error) && unchanged_since(files, start, error);
         archive_facts(&archive, o);
+    } else {
+        show_source(arena, error);
     }
     netlist_free(&netlist);
     return ok && archive_save(&archive, path_in(arena, folder, FACTS_FILE), error);

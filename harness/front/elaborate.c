@@ -71,19 +71,24 @@ static Strings texts_of(Arena *arena, const Ast *list)
     return texts;
 }
 
-/* The text lists the names that there are, after the top's own if they are its parameters. */
 static void refuse_name(Reading *r, const Ast *message)
 {
     const Sources *s = r->run->sources;
     Strings names = split(r->arena, name_of(message), " ");
     Error *error = r->tree.error;
+    Strings known = {names.at + 1, MAX(names.count, 1) - 1, 0};
+    if (message->op == MESSAGE_ABOUT_NAME) {
+        const char *advice = suggest(r->arena, names.at[0], known);
+        report_fault(&r->tree, message, "'%s' is not declared%s", names.at[0],
+                     after(advice, "; did you") ? advice : "");
+        return;
+    }
     r->tree.has_failed = true;
     if (message->op == MESSAGE_ABOUT_TOP) {
         bad_input(error, s->top_where, "the sources have no module '%s'%s", s->top,
                   suggest(r->arena, s->top, names));
         return;
     }
-    Strings known = {names.at + 1, names.count - 1, 0};
     for (uint32_t i = s->parameters.count; i--;) {
         const Binding *given = &s->parameters.at[i];
         if (find_string(known, given->name) == known.count)

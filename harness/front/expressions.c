@@ -19,7 +19,7 @@ Term unsupported(Lowering *l, const Ast *node, const char *fmt, ...)
     if (!has_failed(l)) {
         va_list args;
         va_start(args, fmt);
-        refuse(l, node, "%s", vformat(&l->arena, fmt, args));
+        refuse(l, node->file ? node : l->statement, "%s", vformat(&l->arena, fmt, args));
         va_end(args);
         l->is_only_unsupported = true;
     }
@@ -264,7 +264,7 @@ Term expression(Lowering *l, const Ast *e)
 {
     const AstType *type = type_of(e);
     uint32_t width = type ? type->width : 0;
-    if (type && type->kind == TYPE_OTHER)
+    if (type && type->kind == TYPE_OTHER && e->kind != AST_UNSUPPORTED)
         unsupported(l, e, "values of this type, such as classes, queues and events, are not supported");
     if (width > (type && type->kind == TYPE_ARRAY ? WIDEST_TERM : WIDEST_NET)) {
         refuse(l, e, "a value is %u bits wide; the limit is %d", width,

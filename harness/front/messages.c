@@ -38,7 +38,8 @@ static void add_excerpt(Buffer *out, Where where, uint32_t column)
 {
     const char *line = source_line(out->arena, where);
     size_t length = strlen(line);
-    if (!column || column > MOST_COLUMNS || column > length + 1 || !length)
+    column = column ? column : (uint32_t)strspn(line, " \t") + 1;
+    if (column > MOST_COLUMNS || column > length + 1 || !length)
         return;
     size_t start = MAX(strspn(line, " \t"), column - MIN(column, SHOWN_BEFORE));
     start = MIN(start, column - 1);
@@ -69,6 +70,16 @@ void report_fault(Tree *tree, const Ast *node, const char *fmt, ...)
     if (node)
         add_excerpt(&text, where_of(tree, node), node->column);
     error_set(tree->error, STATUS_BAD_INPUT, where_of(tree, node), "%s", text.bytes);
+}
+
+void show_source(Arena *arena, Error *error)
+{
+    Buffer text = {.arena = arena};
+    if (error->status != STATUS_BAD_INPUT || strchr(error->text, '\n'))
+        return;
+    append(&text, "%s", error->text);
+    add_excerpt(&text, error->where, 0);
+    snprintf(error->text, sizeof error->text, "%s", text.bytes);
 }
 
 void report_doubt(Tree *tree, const Ast *node, const char *fmt, ...)

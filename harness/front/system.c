@@ -134,7 +134,7 @@ Term system_call(Lowering *l, const Ast *e)
     else if (is_reporting_task(e))
         report_task(l, e);
     else if (equal(name, "$fopen") ||
-             (type_of(e)->kind == TYPE_VOID && !(e->flags & HAS_EFFECTS) && *name == '$'))
+             (e == l->statement && !(e->flags & HAS_EFFECTS) && *name == '$'))
         doubt(l, e, "%s is ignored", name);
     else if (!real_function(l, e, &result))
         return unsupported(l, e, "%s is not supported in logic or in the initial state", name);

@@ -72,6 +72,8 @@ static inline const Ast *unconverted(const Ast *e)
 Where where_of(const Tree *tree, const Ast *node);
 /* The message ends with the line of source, and a caret under the node. */
 void report_fault(Tree *tree, const Ast *node, const char *fmt, ...) PRINTF_LIKE(3, 4);
+/* Adds those to an error that has only a line. */
+void show_source(Arena *arena, Error *error);
 void report_doubt(Tree *tree, const Ast *node, const char *fmt, ...) PRINTF_LIKE(3, 4);
 
 #endif

@@ -7,6 +7,8 @@
 // Faults of the design go into the output as messages.
 #include "writer.h"
 
+#include <slang/ast/SystemSubroutine.h>
+#include <slang/ast/expressions/MiscExpressions.h>
 #include <slang/ast/symbols/CompilationUnitSymbols.h>
 #include <slang/ast/symbols/ParameterSymbols.h>
 #include <slang/diagnostics/AllDiags.h>
@@ -35,6 +37,36 @@ constexpr uint32_t MOST_CONSTANT_STEPS = 4000000;
 using Options = std::map<std::string, std::vector<std::string>>;
 using Trees = std::vector<std::shared_ptr<SyntaxTree>>;
 
+// Stands for a system task or function of some other tool, which the lowering then deals with.
+class Foreign : public SystemSubroutine {
+  public:
+    explicit Foreign(const std::string &called) : SystemSubroutine(called, SubroutineKind::Function)
+    {
+    }
+    bool allowEmptyArgument(size_t) const final
+    {
+        return true;
+    }
+    const Expression &bindArgument(size_t, const ASTContext &context, const ExpressionSyntax &syntax,
+                                   const Args &) const final
+    {
+        Compilation &compilation = context.getCompilation();
+        return *compilation.emplace<EmptyArgumentExpression>(compilation.getVoidType(),
+                                                             syntax.sourceRange());
+    }
+    const Type &checkArguments(const ASTContext &context, const Args &, SourceRange,
+                               const Expression *) const final
+    {
+        return context.getCompilation().getIntType();
+    }
+    ConstantValue eval(EvalContext &context, const Args &, SourceRange range,
+                       const CallExpression::SystemCallInfo &) const final
+    {
+        notConst(context, range);
+        return nullptr;
+    }
+};
+
 class Reader {
   public:
     explicit Reader(Options given) : options(std::move(given))
@@ -53,6 +85,10 @@ class Reader {
     Bag settings(std::string_view top);
     std::shared_ptr<SyntaxTree> parse(const std::vector<std::string> &paths, bool stands_apart);
     bool is_library(std::string_view path);
+    std::string path_of(SourceLocation place) const
+    {
+        return sources.getFullPath(sources.getFullyExpandedLoc(place).buffer()).string();
+    }
     bool library_redefines();
     void parse_all();
     const Diagnostic *first_error(const Diagnostics &diagnostics);
@@ -62,6 +98,7 @@ class Reader {
     std::string find_top();
     bool has_parameters(const InstanceBodySymbol &top);
     Id elaborate();
+    Id compile(const std::string &name);
 
     Options options;
     SourceManager sources;
@@ -69,6 +106,7 @@ class Reader {
     Writer writer{sources};
     Trees trees;
     std::vector<std::string> missed, libraries;
+    std::set<std::string> foreign;
     Ids messages;
     bool is_verilog = false;
 };
@@ -232,7 +270,17 @@ void Reader::report(const Diagnostic &diagnostic)
     else if (diagnostic.code.getSubsystem() == DiagSubsystem::Parser ||
              diagnostic.code.getSubsystem() == DiagSubsystem::General)
         text = "syntax error: " + text;
-    say(tree::MESSAGE_ERROR, diagnostic.location, text);
+    if (diagnostic.code != diag::UndeclaredIdentifier || !diagnostic.symbol) {
+        say(tree::MESSAGE_ERROR, diagnostic.location, text);
+        return;
+    }
+    text = engine.formatArg(diagnostic.args.at(0));
+    const Symbol &around = *diagnostic.symbol;
+    for (const Scope *scope = around.isScope() ? &around.as<Scope>() : around.getParentScope(); scope;
+         scope = scope->asSymbol().getParentScope())
+        for (const Symbol &member : scope->members())
+            text += " " + std::string(member.name);
+    say(tree::MESSAGE_ABOUT_NAME, diagnostic.location, text);
 }
 
 // The module that no other instantiates. One of a library is taken only if there is no other.
@@ -247,7 +295,7 @@ std::string Reader::find_top()
                 const std::string_view outer = std::exchange(around, module.header->name.valueText());
                 const parsing::Token name = module.header->name;
                 if (outer.empty() && module.kind == SyntaxKind::ModuleDeclaration)
-                    modules[one->isLibraryUnit || is_library(sources.getFileName(name.location()))]
+                    modules[one->isLibraryUnit || is_library(path_of(name.location()))]
                         .push_back(name);
                 visitor.visitDefault(module);
                 around = outer;
@@ -276,7 +324,6 @@ std::string Reader::find_top()
     return "";
 }
 
-// Each of these messages is a list of the names that would do.
 bool Reader::has_parameters(const InstanceBodySymbol &top)
 {
     std::string names = " ";
@@ -304,18 +351,23 @@ Id Reader::elaborate()
         if ((error = first_parse_error())) {
             const SourceLocation newer = sources.getFullyExpandedLoc(first.location),
                                  older = sources.getFullyExpandedLoc(error->location);
-            const bool is_later = sources.getFileName(newer) == sources.getFileName(older) &&
-                                  older.offset() > newer.offset();
+            const bool is_later = path_of(newer) == path_of(older) && older.offset() > newer.offset();
             report(is_later ? *error : first);
         }
     }
     const std::string name = !messages.empty()        ? ""
                              : options["top"].empty() ? find_top()
                                                       : options["top"][0];
-    if (name.empty())
-        return 0;
+    return name.empty() ? 0 : compile(name);
+}
+
+Id Reader::compile(const std::string &name)
+{
     // It is never freed, which would take as long as building it.
-    static Compilation *const compilation = new Compilation(settings(name));
+    static Compilation *compilation;
+    compilation = new Compilation(settings(name));
+    for (const std::string &one : foreign)
+        compilation->addSystemSubroutine(std::make_shared<Foreign>(one));
     for (const auto &one : trees)
         compilation->addSyntaxTree(one);
     std::string modules = " ";
@@ -329,6 +381,12 @@ Id Reader::elaborate()
     if (!tops.empty() && !has_parameters(tops[0]->body))
         return 0;
     const Diagnostics &diagnostics = compilation->getSemanticDiagnostics();
+    const size_t known = foreign.size();
+    for (const Diagnostic &one : diagnostics)
+        if (one.code == diag::UnknownSystemName)
+            foreign.insert(engine.formatArg(one.args.at(0)));
+    if (foreign.size() > known)
+        return compile(name);
     if (const Diagnostic *error = first_error(diagnostics)) {
         report(*error);
         return 0;

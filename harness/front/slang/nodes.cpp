@@ -29,6 +29,25 @@ void Writer::set_child(Id parent, uint32_t index, Id child)
     words[parent + HEAD_WORDS + index] = static_cast<uint32_t>(distance(parent, child));
 }
 
+// slang gives a file its bare name, unless a `line directive has given it another.
+uint16_t Writer::file_number(SourceLocation place)
+{
+    const std::string_view name = sources.getFileName(place);
+    const auto [entry, is_new] = file_numbers.try_emplace({place.buffer().getId(), name});
+    if (is_new) {
+        const bool is_own = name == sources.getRawFileName(place.buffer());
+        const std::string path =
+            is_own ? sources.getFullPath(place.buffer()).string() : std::string(name);
+        const auto [known, is_first] = numbers_by_path.try_emplace(path);
+        if (is_first && files.size() < MOST_SOURCE_FILES) {
+            files.push_back(path);
+            known->second = static_cast<uint16_t>(files.size());
+        }
+        entry->second = known->second;
+    }
+    return entry->second;
+}
+
 Id Writer::node(const Head &head, const Ids &children)
 {
     const Id id = static_cast<Id>(words.size());
@@ -41,12 +60,7 @@ Id Writer::node(const Head &head, const Ids &children)
     ast.count = static_cast<uint32_t>(children.size());
     if (head.place && head.place != SourceLocation::NoLocation) {
         const SourceLocation place = sources.getFullyExpandedLoc(head.place);
-        const auto [entry, is_new] = file_numbers.try_emplace(sources.getFileName(place));
-        if (is_new && files.size() < MOST_SOURCE_FILES) {
-            files.push_back(entry->first);
-            entry->second = static_cast<uint16_t>(files.size());
-        }
-        ast.file = entry->second;
+        ast.file = file_number(place);
         ast.line = static_cast<uint32_t>(sources.getLineNumber(place));
         // The search for the line's start is bounded, since generated lines can be very long.
         const size_t reach = std::min<size_t>(place.offset(), MOST_COLUMNS);
@@ -82,7 +96,7 @@ Id Writer::note(AstKind kind, SourceLocation place, std::string_view said, Id of
 Id Writer::file_names()
 {
     Ids names;
-    for (const std::string_view file : files)
+    for (const std::string &file : files)
         names.push_back(text(file));
     return node({AST_LIST}, names);
 }

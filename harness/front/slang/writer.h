@@ -51,6 +51,7 @@ class Writer {
 
     // nodes.cpp
     tree::Ast &at(Id id);
+    uint16_t file_number(slang::SourceLocation place);
     void set_child(Id parent, uint32_t index, Id child);
     Id type(const slang::ast::Type &given);
     uint32_t width(const slang::ast::Type &given);
@@ -89,8 +90,9 @@ class Writer {
 
     const slang::SourceManager &sources;
     std::vector<uint32_t> words = {0};
-    std::vector<std::string_view> files;
-    slang::flat_hash_map<std::string_view, uint16_t> file_numbers;
+    std::vector<std::string> files;
+    slang::flat_hash_map<std::tuple<uint32_t, std::string_view>, uint16_t> file_numbers;
+    slang::flat_hash_map<std::string, uint16_t> numbers_by_path;
     slang::flat_hash_map<const void *, Id> written; // types, variables, subroutines and bodies
     slang::flat_hash_map<const void *, uint32_t> labels;
     slang::flat_hash_map<const void *, std::string> prefixes;
