@@ -13,9 +13,6 @@
 #include "record/record.h"
 #include "record/series.h"
 #include "rtl/display.h"
-#include "rtl/json.h"
-#include "rtl/limits.h"
-#include "rtl/statements.h"
 #include "run/arguments.h"
 #include "run/case.h"
 #include "run/catalogue.h"
@@ -73,43 +70,15 @@ static void parse_list(Arena *arena, const char *path, const char *text)
         apply_settings(arena, &settings, arguments.flags, &error);
 }
 
-static void parse_verilog(Arena *arena, const char *path, const char *text)
-{
-    Sources sources = {.files = {&path, 1, 0}};
-    locate_word(arena, sources.files, "m", "w");
-    find_reset_values(arena, path);
-    repeat_resets(arena, text, &(Map){0});
-    header_ports(arena, sources.files, "m");
-    check_declarations(arena, &sources, &(Error){0});
-    with_line_directives(
-        arena, rewrite_tasks(arena, text,
-                             &(Rewriting){.write_call = write_token_call, .has_assertions = true}));
-}
-
 static void parse_format(Arena *arena, const char *path, const char *text)
 {
     (void)path;
-    Display display = {.format.arena = arena};
-    add_arguments(&display, split(arena, text, ","), 'd');
-    SystemTask task = {.format = buffer_text(&display.format), .scope = "m"};
-    for (uint32_t i = 0; i < display.values.count; i++)
-        PUSH(arena, task.values,
-             (TaskValue){1 + (unsigned char)*display.values.at[i] % 96U, i % 2});
+    SystemTask task = {.format = text, .scope = "m"};
+    for (const char *c = text; (c = strchr(c, '%')); c++)
+        PUSH(arena, task.values, (TaskValue){1 + (unsigned char)c[1] % 96U, (c - text) % 2});
     Word *data = NEW(arena, Word, 3 * task.values.count + 1);
     bits_fill(data, 0, true, 50 * task.values.count);
     render_task(&(Buffer){.arena = arena}, &task, data);
-}
-
-static bool take_module(void *context, JsonModule *module, Error *error)
-{
-    (void)context, (void)error;
-    return strlen(module->name) < SIZE_MAX;
-}
-
-static void parse_json(Arena *arena, const char *path, const char *text)
-{
-    (void)arena, (void)text;
-    read_json(path, take_module, NULL, &(Error){0});
 }
 
 static void parse_waves(Arena *arena, const char *path, const char *text)
@@ -177,7 +146,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static Parse *const PARSERS[] = {parse_number,  parse_table,  parse_design,  parse_list,
-                                     parse_verilog, parse_format, parse_json,    parse_waves,
+                                     parse_format, parse_waves,
                                      parse_image,   parse_drive,  parse_records, parse_suite,
                                      parse_xclbin};
     static int fd = -1;

@@ -247,11 +247,17 @@ static void run_clocked(Lowering *l, const Ast *process, const Ast *control)
     add_row_writes(l, NONBLOCKING);
 }
 
-const Ast *event_control(const Ast *process)
+static const Ast *only_statement(const Ast *process)
 {
     const Ast *s = child(process, 0);
     while (s && s->kind == AST_BLOCK && s->count == 1)
         s = child(s, 0);
+    return s;
+}
+
+const Ast *event_control(const Ast *process)
+{
+    const Ast *s = only_statement(process);
     return process->op == PROCESS_ALWAYS && s && s->kind == AST_WAIT ? s : NULL;
 }
 
@@ -290,7 +296,7 @@ void lower_process(Lowering *l, const Ast *process)
     const Ast *control = event_control(process);
     begin_process(l, process, count_edges(control) ? IN_CLOCKED : IN_LOGIC);
     if (process->op == PROCESS_ALWAYS && !control) {
-        const Ast *s = child(process, 0);
+        const Ast *s = only_statement(process);
         if (s && s->kind == AST_IGNORED)
             run(l, s);
         else if (s && (s->flags & HAS_EFFECTS || ends_stimulus(s)))

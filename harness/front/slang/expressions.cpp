@@ -296,8 +296,8 @@ Id Writer::expression(const Expression &e)
 Id Writer::timed(const TimingControl &timing, Id then)
 {
     Head head = {AST_WAIT, timing.sourceRange.start()};
-    if (timing.kind == TimingControlKind::Delay)
-        return node(as(head, AST_DELAY), {then});
+    if (const auto *delay = timing.as_if<DelayControl>())
+        return evaluate(delay->expr).isFalse() ? then : node(as(head, AST_DELAY), {then});
     std::vector<const TimingControl *> events = {&timing};
     if (const auto *list = timing.as_if<EventListControl>())
         events.assign(list->events.begin(), list->events.end());
