@@ -191,9 +191,11 @@ class Procedural(Module):
         return plain(member, f"{signal.name.split('.')[0]}[{signal.offset + low} +: {width}]")
 
     def leaf(self, limit: int) -> Expr:
-        if not self.arrays or self.chance(0.8):
+        # Icarus can abort on an array of two dimensions in a continuous assignment.
+        arrays = [array for array in self.arrays if self.targets or len(array.ranges) == 1]
+        if not arrays or self.chance(0.8):
             return super().leaf(limit)
-        array = self.choice(self.arrays)
+        array = self.choice(arrays)
         word, (text, test) = array.word, self.element(array)
         if word.width > limit:
             text = self.part(replace(word, name=text), limit) if not array.packed else text
@@ -291,16 +293,28 @@ class Procedural(Module):
         tasks = [routine for routine in self.routines if not routine.width]
         if not tasks:
             return self.assign()
-        task, values, taken = self.choice(self.choice((tasks, tasks[-1:]))), [], list[Signal]()
+        task = self.choice(self.choice((tasks, tasks[-1:])))
+        taken: list[Signal] = []
+        values, copies, declared, before, after = [], [], "", "", ""
         for direction, argument in task.arguments:
             if direction == "input":
                 values.append(self.value(argument.width, 1))
-            elif (variable := self.other_variable(taken)) and variable in self.signals:
-                taken.append(variable)
-                values.append(variable.name)
-            else:
+                copies.append(values[-1])
+                continue
+            variable, copy = self.other_variable(taken), self.fresh("v")
+            if variable is None or variable not in self.signals:
                 return self.assign()
-        return [f"{task.name}({', '.join(values)});"]
+            taken.append(variable)
+            values.append(variable.name)
+            copies.append(copy)
+            declared += f"logic {replace(argument, name=copy).declaration()}; "
+            before += f"{copy} = {variable.name}; "
+            after += f"{variable.name} = {copy}; "
+        direct, copied = (f"{task.name}({', '.join(words)}); " for words in (values, copies))
+        if not taken:
+            return [direct]
+        # Verilator extends a signed output with zeros.
+        return [either(direct, f"begin {declared}{before}{copied}{after}end", "VERILATOR")]
 
     def leave(self) -> Lines:
         ways = [*self.jumps, *self.jumps, *(way() for way in self.exits)]
@@ -311,7 +325,9 @@ class Procedural(Module):
 
     def decision(self, depth: int) -> Lines:
         word = self.choice(("", "", "", "unique", "unique0", "priority"))
-        lines = block(f"{plain(word, '') * bool(word)}if ({self.condition()})", self.body(depth))
+        # Icarus lacks these, and Verilator takes no branch of a `unique if` if two could be taken.
+        word = f"`ifndef __ICARUS__ {word} `endif " * bool(word)
+        lines = block(f"{word}if ({self.condition()})", self.body(depth))
         for _ in range(self.choice((0, 0, 0, 1, 2))):
             lines += block(f"else if ({self.condition()})", self.body(depth - 1))
         return lines + (block("else", self.body(depth)) if self.chance(0.5) else [])
@@ -563,7 +579,7 @@ class Procedural(Module):
             self.arrays = [table]
             self.targets = [Target(place) for place in (*variable, table, table)]
             body += self.loop(2) + self.body(2)
-        self.lines += block("initial", body)
+        self.lines += ["initial begin" + KEEP, *indent(body), "end"]
         self.arrays.append(table)
         self.signals.append(variable[0])
 

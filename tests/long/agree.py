@@ -152,6 +152,14 @@ def smaller(lines: list[str], at: int, is_fine: bool) -> Iterator[list[str]]:
     if line.endswith(random_procedural.KEEP) or re.match(r"\s*(end|input|`\w+( \w+)?$)", line):
         return
     before, after = lines[:at], lines[end:]
+    if declared := re.match(r"\s*(?:reg|logic|int|byte|longint|\w+_t) .*?\b([a-z]\d+)\b", line):
+        name = re.compile(rf"\b{declared[1]}\b")
+        last = lines.index("endmodule", at)
+        rest = [re.sub(rf"( or|,) {name.pattern}(\[\d+\])*(?=.*\).*begin$)", "", s) for s in lines[end:last]]
+        uses = [s for s in rest if name.search(s)]
+        if all(re.search(rf"{name.pattern}(\[\w+\])* = ", s) and "begin" not in s for s in uses):
+            yield before + [s for s in rest if s not in uses] + lines[last:]
+        return
     if port := re.match(r"  assign (o\d+) =", line):
         head = re.compile(rf",\n  output [^\n]* {port[1]}\b(?!.*\nmodule )", re.S)
         yield head.sub("", "\n".join(before)).split("\n") + after
