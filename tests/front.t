@@ -326,7 +326,7 @@ def design_past_a_limit(name, suffix):
         (
             "a vast memory",
             ".",
-            f"reg [7:0] m [0:65535][0:65535][0:65535]; // here\nassign y = m[a][a][a];",
+            "reg [7:0] m [0:65535][0:65535][0:65535]; // here\nassign y = m[a][a][a];",
         ),
         (
             "memories together",
@@ -501,8 +501,8 @@ def later_keywords_are_names_in_verilog(name, suffix):
 
 
 def parameters_come_from_the_command(name, suffix):
-    text = """module t #(parameter real GAIN = 1.0, parameter MODE = "none", parameter [39:0] WIDE = 0)
-    (input [7:0] a, output [15:0] y);
+    text = """module t #(parameter real GAIN = 1.0, parameter MODE = "none",
+    parameter [39:0] WIDE = 0) (input [7:0] a, output [15:0] y);
   localparam integer STEP = GAIN * 4;
   assign y = (MODE == "double" ? 2 * a : a) + STEP + WIDE[39:32];
 endmodule

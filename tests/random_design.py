@@ -4,8 +4,8 @@
 A module grows one statement at a time. Combinational logic reads only earlier signals, so there
 are no loops; registers and memories are declared first and written last, so there is feedback.
 The top module `top` has `clk`, an active-high `rst`, and data inputs that expect uniform random
-bits. One design in three also has `clk2`, with falling edges, gated and divided clocks, inner resets
-and latches; `options` gives the flags to run it with.
+bits. One design in three also has `clk2`, with falling edges, gated and divided clocks, inner
+resets and latches; `options` gives the flags to run it with.
 
 Where IEEE 1364 gives x and cyclebench gives 0, there is a guarded form under `ifdef __ICARUS__ and
 the raw form otherwise, so Icarus sees no x. The same serves where Icarus is wrong.

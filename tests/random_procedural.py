@@ -422,7 +422,9 @@ class Procedural(Module):
         lines = []
         for _ in range(least + self.choice((0, 0, 1))):
             if depth > 0 and self.chance(0.6):
-                nested = self.choices((self.decision, self.case, self.loop, self.local), (3, 3, 3, 1))
+                nested = self.choices(
+                    (self.decision, self.case, self.loop, self.local), (3, 3, 3, 1)
+                )
                 lines += nested[0](depth - 1)
             else:
                 lines += self.choices((self.assign, self.call, self.leave), (7, 2, 1))[0]()
@@ -481,7 +483,9 @@ class Procedural(Module):
     def events(self, body: Lines) -> str:
         """A complete sensitivity list. The first input is in it, so the block is sure to wake."""
         text = "\n".join([*body, *(routine.text for routine in self.routines)])
-        names = {re.sub(r"\.f\d+$", "", signal.name): [] for signal in self.signals}
+        names: dict[str, Lines] = {
+            re.sub(r"\.f\d+$", "", signal.name): [] for signal in self.signals
+        }
         names |= {array.word.name: [] if array.packed else array.words() for array in self.arrays}
         found = [self.waker.name]
         for name, words in names.items():
@@ -498,7 +502,7 @@ class Procedural(Module):
         signals = [signal for variable in variables for signal in variable]
         with self.scope(signals):
             self.arrays += scratch * 2
-            self.targets = [Target(place) for place in (*scratch, *signals)]
+            self.targets = [*map(Target, scratch), *map(Target, signals)]
             self.own_routines()
             body += self.body(3, 2)
             routines = self.routines
@@ -542,7 +546,8 @@ class Procedural(Module):
             edge, mixed = self.choice(self.edges), (("=",), ("=", "=", "<="))
             with self.scope([signal for variable in private for signal in variable] + signals):
                 self.arrays += own * 3
-                self.targets = [Target(place, ("<=",)) for place in (*memories, *signals)]
+                self.targets = [Target(array, ("<=",)) for array in memories]
+                self.targets += [Target(signal, ("<=",)) for signal in signals]
                 self.targets += [Target(array, self.choice(mixed)) for array in own]
                 for variable in private:
                     operators = self.choice(mixed)
@@ -563,7 +568,8 @@ class Procedural(Module):
                 reset += [self.fill(a, "<=", "1") for a in memories if self.chance(0.5)]
                 body = block("if (rst)", reset) + block("else", body)
                 edge += " or posedge rst" * self.chance(0.4)
-            self.lines += block(f"always{'_ff' * self.chance(0.3 * (not own + memories))} @({edge})", body)
+            word = "always_ff" if self.chance(0.3 * (not own + memories)) else "always"
+            self.lines += block(f"{word} @({edge})", body)
             if self.top and not self.depth:
                 for variable in private:
                     self.observe(variable[0])
@@ -577,7 +583,7 @@ class Procedural(Module):
         body.append(self.fill(table, "=", self.constant(table.word.width)) + KEEP)
         with self.scope(variable, closed=True):
             self.arrays = [table]
-            self.targets = [Target(place) for place in (*variable, table, table)]
+            self.targets = [*map(Target, variable), Target(table), Target(table)]
             body += self.loop(2) + self.body(2)
         self.lines += ["initial begin" + KEEP, *indent(body), "end"]
         self.arrays.append(table)
@@ -641,8 +647,8 @@ class Procedural(Module):
             self.instance: 3 * bool(self.children),
             self.generate: 1.5 / (1 + 2 * self.depth) * (self.depth < 2),
         }
-        for kind in self.choices(list(kinds), list(kinds.values()), k=statements):
-            kind()
+        for add in self.choices(list(kinds), list(kinds.values()), k=statements):
+            add()
         for finish in self.pending:
             finish()
 

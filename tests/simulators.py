@@ -48,6 +48,7 @@ class Bench(NamedTuple):
             ports.append(f".{name}(inputs[{high - 1}:{high - size}])")
             high -= size
         levels = ", ".join(f"now / {period} % 2 == 1" for period in reversed(self.clocks.values()))
+        shown = ", ".join([f'"{MARK}{" %b" * len(self.outputs)}"', *self.outputs])
         return "\n".join(
             [
                 "module bench;",
@@ -61,7 +62,7 @@ class Bench(NamedTuple):
                 *(f"    rows[{n}] = {self.literal(row)};" for n, row in enumerate(self.rows)),
                 f"    #100 for (cycle = 0; cycle < {len(self.rows)}; cycle = cycle + 1) begin",
                 "      inputs = rows[cycle];",
-                f'      #1 $display("{MARK}{" %b" * len(self.outputs)}", {", ".join(self.outputs)});',
+                f"      #1 $display({shown});",
                 f"      repeat ({2 * next(iter(self.clocks.values()))}) begin",
                 "        now = now + 1;",
                 f"        clocks = {{{levels}}};",

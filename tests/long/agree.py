@@ -8,8 +8,8 @@ CYCLEBENCH, IVERILOG and VERILATOR name the programs. One seed in four is a desi
 random_design.py, and the others are of random_procedural.py. Icarus runs under the bench of
 simulators.py, so its side owes nothing to cyclebench. An x from Icarus is the generator's fault.
 
-A design that disagrees gets a folder with its source, its inputs, Icarus's bench and a note that has
-the first difference and the command. `--subject verilator` tests the generator instead.
+A design that disagrees gets a folder with its source, its inputs, Icarus's bench, the command, and
+a note with the first difference. `--subject verilator` tests the generator instead.
 """
 
 import argparse
@@ -77,7 +77,7 @@ def bench_for(seed: int, text: str) -> Bench:
     return Bench("top", clocks, {"rst": 1, **widths["in"]}, widths["out"], rows)
 
 
-def cyclebench(backend: str, source: pathlib.Path, bench: Bench) -> list[list[int]]:
+def run(backend: str, source: pathlib.Path, bench: Bench) -> list[list[int]]:
     folder = source.parent
     (folder / "inputs.csv").write_text(bench.table())
     words = [str(PROGRAM), "run", source.name, "--top=top", "--vectors=inputs.csv", "--outputs=-"]
@@ -147,7 +147,7 @@ def end_of(lines: list[str], start: int) -> int:
 
 
 def smaller(lines: list[str], at: int, is_fine: bool) -> Iterator[list[str]]:
-    """Texts with less at that line: no statement, only its inside, or a simpler expression."""
+    """Texts with less at that line: no variable, no statement, only its inside, or a constant."""
     line, end = lines[at], end_of(lines, at)
     if line.endswith(random_procedural.KEEP) or re.match(r"\s*(end|input|`\w+( \w+)?$)", line):
         return
@@ -155,7 +155,8 @@ def smaller(lines: list[str], at: int, is_fine: bool) -> Iterator[list[str]]:
     if declared := re.match(r"\s*(?:reg|logic|int|byte|longint|\w+_t) .*?\b([a-z]\d+)\b", line):
         name = re.compile(rf"\b{declared[1]}\b")
         last = lines.index("endmodule", at)
-        rest = [re.sub(rf"( or|,) {name.pattern}(\[\d+\])*(?=.*\).*begin$)", "", s) for s in lines[end:last]]
+        event = re.compile(rf"( or|,) {name.pattern}(\[\d+\])*")
+        rest = [event.sub("", s) if "always @" in s else s for s in lines[end:last]]
         uses = [s for s in rest if name.search(s)]
         if all(re.search(rf"{name.pattern}(\[\w+\])* = ", s) and "begin" not in s for s in uses):
             yield before + [s for s in rest if s not in uses] + lines[last:]
@@ -168,7 +169,7 @@ def smaller(lines: list[str], at: int, is_fine: bool) -> Iterator[list[str]]:
     if end > at + 2 and re.match(r"\s*(if|else|begin|`)", line):
         yield before + [inner[2:] for inner in lines[at + 1 : end - 1]] + after
     if is_fine and "`" not in line and not re.match(r"\s*(for|while|always|end)", line):
-        opened = []
+        opened: list[int] = []
         groups = []
         for place, character in enumerate(line):
             if character == "(":
@@ -180,26 +181,31 @@ def smaller(lines: list[str], at: int, is_fine: bool) -> Iterator[list[str]]:
                 yield [*before, line[: first + 1] + value + line[last:], *lines[at + 1 :]]
 
 
-def shrink(seed: int, text: str, subject: Subject, folder: pathlib.Path) -> None:
+def sweep(lines: list[str], is_fine: bool, holds: Callable[[list[str]], bool]) -> list[str]:
     """Works from the outermost statements inwards, and from the last to the first."""
+    for depth in range(0, 40, 2):
+        at = len(lines)
+        while (at := min(at, len(lines)) - 1) >= 0:
+            if re.match(rf" {{{depth}}}\S", lines[at]):
+                if fewer := next(filter(holds, smaller(lines, at, is_fine)), None):
+                    lines, at = fewer, at + is_fine
+    return lines
+
+
+def shrink(seed: int, text: str, subject: Subject, folder: pathlib.Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     kind = judge(seed, text, subject, folder).kind
     if not kind:
         print(f"{seed} agrees")
         return
-    lines, size = text.splitlines(), 0
+
+    def holds(lines: list[str]) -> bool:
+        return judge(seed, "\n".join([*lines, ""]), subject, folder).kind == kind
+
+    lines = text.splitlines()
     for is_fine in (False, True):
-        while size != (size := len("".join(lines))) or is_fine:
-            for depth in range(0, 40, 2):
-                at = len(lines)
-                while (at := min(at, len(lines)) - 1) >= 0:
-                    if not re.match(rf" {{{depth}}}\S", lines[at]):
-                        continue
-                    for fewer in smaller(lines, at, is_fine):
-                        if judge(seed, "\n".join([*fewer, ""]), subject, folder).kind == kind:
-                            lines, at = fewer, at + is_fine
-                            break
-            is_fine = False
+        while (fewer := sweep(lines, is_fine, holds)) != lines:
+            lines = fewer
     verdict = judge(seed, "\n".join([*lines, ""]), subject, folder)
     (folder / "note").write_text(f"{verdict.kind}\n{verdict.detail}\n")
     print(f"{folder / 'design.sv'} has {len(lines)} lines: {verdict.kind}\n{verdict.detail}")
@@ -220,9 +226,10 @@ def arguments() -> argparse.Namespace:
 
 def main(scratch: pathlib.Path) -> int:
     options, icarus = arguments(), simulators.icarus_version()
+    options.keep = options.keep.resolve()
     if icarus < 13:
         print(f"With Icarus {icarus} there are fewer forms; set IVERILOG to 13.", file=sys.stderr)
-    subject: Subject = functools.partial(cyclebench, options.subject)
+    subject: Subject = functools.partial(run, options.subject)
     seeds: list[int] = list(range(options.first, options.first + options.count))
     if options.subject == "verilator":
         # Verilator has results of its own for the writes out of range in random_design.py.
@@ -231,10 +238,10 @@ def main(scratch: pathlib.Path) -> int:
     if (seed := options.shrink) is not None:
         shrink(seed, design(seed, icarus), subject, options.keep / str(seed) / "small")
         return 0
-    run = functools.partial(trial, icarus=icarus, subject=subject, keep=options.keep)
+    attempt = functools.partial(trial, icarus=icarus, subject=subject, keep=options.keep)
     wrong = 0
     with concurrent.futures.ProcessPoolExecutor(options.jobs) as pool:
-        for seed, verdict in zip(seeds, pool.map(run, seeds)):
+        for seed, verdict in zip(seeds, pool.map(attempt, seeds)):
             if verdict.kind:
                 wrong += 1
                 where = f": {verdict.detail}" * verdict.detail.startswith("cycle")
