@@ -22,8 +22,8 @@ rejects_body("a missing module", "'nand3' has no definition", "nand3 u(a, b, w);
 rejects_body("a missing include", "nowhere.vh", '`include "nowhere.vh"')
 rejects_body("a missing image", "no.hex", 'reg r [0:1]; initial $readmemh("no.hex", r);')
 rejects_body("an undefined macro", "NOPE", "assign w = `NOPE;")
-rejects_body("a block of two clocks", "edge", "always @(posedge a, posedge b) y <= !y;")
-rejects_body("an unknown hierarchical name", "'u.x'", "always @* y = u.x;")
+rejects_body("both edges in one block", "edge", "always @(posedge a, negedge a) y <= !y;")
+rejects_body("an unknown hierarchical name", "'u' is not declared", "always @* y = u.x;")
 rejects_body("two drivers", "more than one driver", "assign w = a & b, w = a | b; always @* y = w;")
 rejects_body(
     "two blocks that race",
@@ -47,7 +47,6 @@ rejects_body(
 )
 rejects_body("a value past the limit", "limit is 131072", "always @* y = ^{140000{a}};")
 rejects_body("a product past the limit", "4096 bits", "always @* y = ^({5000{a}} * {5000{b}});")
-# Each of these would keep Yosys busy for minutes, or for ever.
 rejects_body("a net past the limit", "10000000 bits", "wire [9999999:0] v = {10000000{a}};")
 rejects_body("a vast memory", "256 MiB", "localparam N = 31; reg [7:0] r [0:(1 << N) - 1];")
 rejects_body("a module inside itself", "instantiates itself", "m u(clk, a, b, w);")
@@ -61,7 +60,7 @@ rejects(
 )
 rejects(
     "recursion without an end",
-    *(2, "256 deep", SUB + "if (N > 0) s #(N + 1) u(a, y); endmodule", "--top", "m"),
+    *(3, "256 deep", SUB + "if (N > 0) s #(N + 1) u(a, y); endmodule", "--top", "m"),
 )
 UNUSED = """module m #(parameter N = 1 << 30) (input a, output y); reg r [0:N-1]; assign y = r[a];
 `ifndef SYNTHESIS
@@ -77,7 +76,7 @@ rejects("no endmodule", 2, "syntax error", "module m(input a, output y);\nassign
 rejects("no outputs", 2, "no outputs", "// a bench\nmodule m; reg a; endmodule\n")
 TWO = "module s(input a, output y); assign y = a; endmodule\nmodule t(input a, output y);\n"
 rejects("two tops", 2, "--top", TWO + "assign y = a; endmodule\n")
-rejects("an unknown port", 3, "port named 'q'", TWO + "s u(.q(a), .y(y)); endmodule\n")
+rejects("an unknown port", 3, "port 'q'", TWO + "s u(.q(a), .y(y)); endmodule\n")
 
 GOOD = h.write("good.v", "module m(input [3:0] data, output [3:0] y); assign y = data; endmodule\n")
 for name, message, *args in [
@@ -135,13 +134,12 @@ tools = h.TMP / "tools"
 tools.mkdir()
 h.refuses("no compiler", 3, "apt-get install gcc", "run", GOOD, env={"PATH": tools})
 (tools / "cc").symlink_to(shutil.which("cc"))
-h.refuses("no Yosys", 3, "apt-get install yosys", "run", GOOD, env={"PATH": tools})
+h.ok(h.digest(GOOD, "--backend", "reference", env={"PATH": tools}), "Verilog needs no Yosys")
 for backend, package in (("verilator", "verilator"), ("icarus", "iverilog")):
     args = ("run", GOOD, "--backend", backend)
     h.refuses(f"no {backend}", 3, f"apt-get install {package}", *args, env={"PATH": tools})
 h.ok("apt-get install iverilog" in h.succeed("devices", env={"PATH": tools}), "devices says why")
 h.refuses("a broken compiler", 3, "failed", "run", GOOD, env={"CYCLEBENCH_CC": "false"})
-h.refuses("a broken Yosys", 3, "is it Yosys", "run", GOOD, env={"CYCLEBENCH_YOSYS": "true"})
 h.refuses("no cache", 3, "CYCLEBENCH_CACHE", "run", GOOD, env={"CYCLEBENCH_CACHE": GOOD})
 h.refuses("a backend for flows", 3, "does not run RTL", "run", GOOD, "--backend", "mql")
 h.refuses("an unknown device", 3, "no device 'gpu0'", "run", GOOD, "--device", "gpu0")

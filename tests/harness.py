@@ -19,7 +19,7 @@ import tempfile
 ROOT = pathlib.Path(__file__).resolve().parent.parent
 PROGRAM = str(pathlib.Path(os.environ.get("CYCLEBENCH", ROOT / "build/cyclebench")).resolve())
 SHARED = ROOT.parent / "shared"
-CURRENT_YOSYS = pathlib.Path(PROGRAM).parent / "share/cyclebench/yosys"
+SHARE = pathlib.Path(PROGRAM).parent / "share/cyclebench"
 IS_SANITIZED = bool(os.environ.get("CYCLEBENCH_SANITIZED"))
 TMP = pathlib.Path(tempfile.mkdtemp(prefix="cyclebench-test-")).resolve()
 atexit.register(shutil.rmtree, TMP, ignore_errors=True)

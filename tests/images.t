@@ -88,14 +88,6 @@ h.equal(
 )
 h.write("bss.elf", elf([(0, 0, b"\x01", 2)]))
 h.equal(loaded("table_=bss.elf", "z")[:2], [1, 0], "a segment's unstored bytes are zeros")
-if (h.CURRENT_YOSYS.parent / "pyosys").is_dir():
-    h.write("m.sv", DESIGN)
-    rows = h.outputs(
-        "m.sv", *WORK[1:], "--image", "table_=bytes.hex", "--image", "a.words=plain.hex"
-    )
-    h.equal([(row["z"], row["y"]) for row in rows], list(zip(WANT, padded(WORDS))), "through slang")
-else:
-    h.skip("through slang", "pyosys is not installed")
 
 for k in range(19):
     h.write(f"each/p{k}.hex", f"@{k % 16:x} {k + 1 << 64 | k:x}")

@@ -284,7 +284,7 @@ def cuts():
     vast = "module top(input clk, input [31:0] x, output [31:0] y);\n"
     vast += f"wire [31:0] w [0:48]; assign w[0] = x, y = w[48];\n{ring}endmodule\n"
     vast = h.write("vast.v", large_design.generate(200) + vast)
-    zoltan = {"CYCLEBENCH_PARTITIONER": h.CURRENT_YOSYS.with_name("zoltan")}
+    zoltan = {"CYCLEBENCH_PARTITIONER": h.SHARE / "zoltan"}
     for name, env, *work in (
         ("largest Rocket, no skipping", {}, rocket, "--skip=no"),
         ("largest Rocket, no skipping", zoltan, rocket, "--skip=no"),

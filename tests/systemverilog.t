@@ -1,8 +1,5 @@
 #!/usr/bin/env python3
-"""What only a current Yosys with slang can read, and what is said when there is none."""
-
-import pathlib
-import shutil
+"""Packages, interfaces, resets and other things that SystemVerilog designs are made of."""
 
 import harness as h
 
@@ -55,10 +52,10 @@ always_ff @(posedge clk, posedge rst) if (rst) y <= 8'h22; else y[7] <= 1; endmo
 """
 pulse = ("--reset", "rst:1", "--cycles", 3)
 got = h.column("y", h.write("k.sv", RESET_ONLY), *pulse)
-h.equal(got, [0x22, 0x22, 0xA2], "bits that only a reset assigns, which slang would lose")
-ONLY_SLANG = RESET_ONLY.replace("8'h22", "'{1: 1, 5: 1, default: 0}")
-got = h.column("y", h.write("k.sv", ONLY_SLANG), *pulse)
-h.equal(got, [0x22, 0x22, 0xA2], "... also if only slang can read them")
+h.equal(got, [0x22, 0x22, 0xA2], "bits that only a reset assigns")
+PATTERN = RESET_ONLY.replace("8'h22", "'{1: 1, 5: 1, default: 0}")
+got = h.column("y", h.write("k.sv", PATTERN), *pulse)
+h.equal(got, [0x22, 0x22, 0xA2], "... also from a pattern")
 named = """module m #(ON = 0) (input clk, rst, output logic [7:0] y);
 logic [1:0] q; logic [3:0] low;
 
@@ -79,8 +76,8 @@ always @(posedge clk, posedge rst) if (rst) y = '{2: 1, default: 0}; else ; endm
 """
 got = h.column("y", h.write("k.sv", blocking), *pulse)
 h.equal(got, [4, 4, 4], "... with a blocking assignment, and nothing on the clock")
-loud = ONLY_SLANG.replace("y <= '", 'begin $display("reset"); y <= \'').replace("};", "}; end")
-h.refuses("a task in that branch", 2, "k.sv:2: slang", "run", h.write("k.sv", loud), *pulse)
+loud = PATTERN.replace("y <= '", 'begin $display("reset"); y <= \'').replace("};", "}; end")
+h.equal(h.succeed("run", h.write("k.sv", loud), *pulse), "reset\nreset\n", "a task in that branch")
 PROPERTIES = """module m(input clk, a, output logic q); always_ff @(posedge clk) q <= a;
 late: assert property (@(posedge clk) a |-> ##[1:$] q) else begin $error("late"); $stop(); end
 if (1) assume property (@(posedge clk) a ##1 q); else begin : other end
@@ -102,8 +99,8 @@ shared = h.write(
     "module m(input en, s, input [3:0] a, output [3:0] y, output reg l);\n"
     "assign y = s ? a : 4'hf; always @* if (en) l = y[3]; endmodule\n",
 )
-got = h.column("y", shared, "--drive=s=0", "--cycles=1", env={"CYCLEBENCH_YOSYS": h.CURRENT_YOSYS})
-h.equal(got, [15], "a mux that a latch shares, which the current Yosys's own parser would damage")
+got = h.column("y", shared, "--drive=s=0", "--cycles=1")
+h.equal(got, [15], "a mux that a latch shares")
 ONE = "module m(output y); assign y = 1; endmodule\n"
 marked = h.write("marked.v", ONE.encode("utf-8-sig"))
 h.equal(h.column("y", marked, "--cycles", 1), [1], "a source with a byte-order mark")
@@ -111,56 +108,10 @@ h.refuses(
     "one in UTF-16", 2, "wide.v:1: this is UTF-16", "run", h.write("wide.v", ONE.encode("utf-16"))
 )
 broken = h.write("bad.sv", "module m(output y);\nassign y = nowhere + ;\nendmodule\n")
-h.refuses("slang's errors have their line", 2, "bad.sv:2: ", "run", broken)
-
-if not h.IS_SANITIZED:
-    hanging = '#!/bin/sh\ngrep -qs write_json "$7" && exec sleep 600\nexec yosys "$@"\n'
-    env = {"CYCLEBENCH_YOSYS": h.write("hanging", hanging, executable=True)}
-    frontend = h.record(h.write("slow.v", ONE), env=env)["design"]["frontend"]
-    h.ok(
-        frontend == h.record(marked)["design"]["frontend"],
-        "slang takes over from a Yosys that does not end",
-        frontend,
-    )
-
-
-def crowded(count, modules=1, port="output"):
-    """Each module has that many initial values, written in both ways, of which it adds up three."""
-    body = "".join(
-        f"reg [11:0] r{i} = {i};\n" if i % 2 else f"reg [11:0] r{i}; initial r{i} = {i};\n"
-        for i in range(count)
-    )
-    text = "".join(
-        f"module m{k}({port} [11:0] y);\n{body}assign y = r1 + r2 + r{count - 1};\nendmodule\n"
-        for k in range(modules)
-    )
-    return h.write("crowded.v", text), "--top=m0", "--cycles=1"
-
-
-SLANG, OWN = (h.record(path)["design"]["frontend"] for path in (marked, h.write("t.v", ONE)))
-for name, frontend, count, shape, options in (
-    ("slang reads a module with 2,000 initial values", SLANG, 2000, {}, ()),
-    ("... but not two modules with 1,999 each", OWN, 1999, {"modules": 2}, ()),
-    ("... nor one with a tristate", OWN, 2000, {"port": "inout"}, ()),
-    ("... nor where --place needs the hierarchy", OWN, 2000, {}, ("--place=m0=host",)),
-):
-    work = (*crowded(count, **shape), *options)
-    got = h.record(*work)["design"]["frontend"], h.column("y", *work)
-    h.equal(got, (frontend, [count + 2]), name)
-
-# A copy of the program has no pyosys beside it.
-h.PROGRAM = shutil.copy(h.PROGRAM, h.TMP / "cyclebench")
-version = h.record(h.write("t.v", ONE))["design"]["frontend"]
-if int(version.split(".")[1][:2]) >= 45:
-    h.skip("what an old Yosys says", f"{pathlib.Path(shutil.which('yosys'))} is {version}")
-else:
-    h.refuses("an old Yosys says what to install", 2, "./setup build", "run", SOURCE)
-    both = h.write(
-        "sr.v",
-        "module m(input clk, s, r, output reg y);\nalways @(posedge clk, posedge s, posedge r)\n"
-        "if (r) y <= 0; else if (s) y <= 1; else y <= !y; endmodule\n",
-    )
-    h.refuses("for a set with a reset too", 3, "./setup build", "run", both)
+h.refuses("a syntax error has its line", 2, "bad.sv:2: ", "run", broken)
+TWO_CLOCKS = "module m(input a, b, output reg [3:0] y = 0);\n"
+TWO_CLOCKS += "always @(posedge a, posedge b) y <= y + 1; endmodule\n"
+h.agrees("a block with two clocks", h.write("two.v", TWO_CLOCKS), "--cycles=50", "--backend=icarus")
 OLD_STYLE = "module m(z, a, y); output y; input a; output z; assign y = a, z = !a; endmodule"
 h.equal(
     h.succeed(

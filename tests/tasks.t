@@ -7,14 +7,6 @@ import subprocess
 
 import harness as h
 
-# The system's Yosys, the current one, and slang.
-FRONT_ENDS = {"yosys": (".v", {})}
-if (h.CURRENT_YOSYS.parent / "pyosys").is_dir():
-    FRONT_ENDS["current"] = (".v", {"CYCLEBENCH_YOSYS": h.CURRENT_YOSYS})
-    FRONT_ENDS["slang"] = (".sv", {})
-else:
-    h.skip("the current Yosys and slang", "pyosys is not installed")
-
 
 def printed(*args, **options):
     result = h.cyclebench("run", *args, "--log", "-", **options)
@@ -63,9 +55,7 @@ want = by_icarus(
     f"module t; reg clk = 0; reg [7:0] a; m m(clk, a, ); initial begin {steps} end endmodule",
 )
 h.equal(want.count("literal"), len(VALUES), "Icarus prints the formats")
-for name, (suffix, env) in FRONT_ENDS.items():
-    source = h.write("formats" + suffix, FORMATS)
-    h.equal(printed(source, "--vectors", table, env=env), want, f"{name}: formats, loops and tasks")
+h.equal(printed(h.write("formats.v", FORMATS), "--vectors", table), want, "formats, loops, tasks")
 for backend in ("reference", "icarus"):
     got = printed("formats.v", "--vectors", table, "--backend", backend)
     h.equal(got, want, f"{backend} prints the same")
@@ -81,9 +71,8 @@ endmodule
 table = h.write("reset.csv", "rst_n,d\n0,1\n1,9\n1,3\n0,4\n0,5\n1,6\n")
 want = "reset with 1 at 0\n" * 2 + "q was 0\nfell\nq was 9\n" + "reset with 4 at 3\n" * 2
 want += "reset with 5 at 4\nq was 0\n"
-for name, (suffix, env) in FRONT_ENDS.items():
-    got = printed(h.write("reset" + suffix, RESET), "--vectors", table, env=env)
-    h.equal(got, want, f"{name}: $display under an asynchronous reset")
+got = printed(h.write("reset.v", RESET), "--vectors", table)
+h.equal(got, want, "$display under an asynchronous reset")
 h.equal(printed("reset.v", "--vectors", table, "--backend", "icarus"), want, "... as in Icarus")
 
 # Stimulus k finishes in cycle k + 2, and every fourth fails on the way.
@@ -142,10 +131,9 @@ def ends_rightly(label, source, *args, **options):
     return result
 
 
-for name, (suffix, env) in FRONT_ENDS.items():
-    result = ends_rightly(name, h.write("checks" + suffix, CHECKS), env=env)
-    h.ok("fatal in m.u\n" in result.stderr, f"{name}: %m", result.stderr)
-source = h.TMP / "checks.v"
+source = h.write("checks.v", CHECKS)
+result = ends_rightly("cpu", source)
+h.ok("fatal in m.u\n" in result.stderr, "%m", result.stderr)
 for backend in ("reference", "verilator", "icarus"):
     ends_rightly(backend, source, "--backend", backend)
 result = h.cyclebench("check", source, *WORK)
@@ -226,7 +214,7 @@ source = h.write(
 )
 result = h.cyclebench("run", source, "--cycles", 2)
 h.ok(
-    result.returncode == 0 and "tasks and assertions are ignored" in result.stderr,
+    result.returncode == 0 and "odd.v:1: warning: this task or assertion is ignored" in result.stderr,
     "an argument that is no logic",
     h.describe(result),
 )
@@ -235,16 +223,15 @@ source = h.write(
     'module m(input a, output y); assign y = a; initial $display("%02d %-4s", 1, "x"); endmodule',
 )
 h.equal(printed(source, "--cycles", 1), "", "an initial block prints nothing, whatever its format")
-if "slang" in FRONT_ENDS:
-    text = "module m(input clk, a, output y); assign y = a;\n"
-    text += "assert property (@(posedge clk) a |=> a); endmodule"
-    result = h.cyclebench("run", h.write("sva.sv", text), "--cycles", 1, "--backend", "reference")
-    said = "sva.sv:2: warning: concurrent" in result.stderr
-    h.ok(
-        result.returncode == 0 and said,
-        "a concurrent assertion is ignored, with a warning",
-        h.describe(result),
-    )
+text = "module m(input clk, a, output y); assign y = a;\n"
+text += "assert property (@(posedge clk) a |=> a); endmodule"
+result = h.cyclebench("run", h.write("sva.sv", text), "--cycles", 1, "--backend", "reference")
+said = "sva.sv:2: warning: concurrent" in result.stderr
+h.ok(
+    result.returncode == 0 and said,
+    "a concurrent assertion is ignored, with a warning",
+    h.describe(result),
+)
 
 # The peers compile the sources as they are, and their drivers make the same of the tasks as we do.
 PEERS = ("icarus", "verilator")
@@ -313,7 +300,7 @@ for peer in PEERS:
 result = h.cyclebench("check", *work, "--backend", ",".join(PEERS))
 h.ok(
     all(re.search(rf"\nok \d+ - {peer} agrees", result.stdout) for peer in PEERS)
-    and "warning" not in result.stderr,
+    and re.findall(r"varied.v:(\d+): warning", result.stderr) == ["14"],
     "... and in check",
     h.describe(result),
 )
@@ -372,7 +359,7 @@ h.ok(
     h.describe(result),
 )
 source = h.write("quiet.v", IGNORED + "endmodule")
-for peer in (*PEERS, "cxxrtl") if "slang" in FRONT_ENDS else PEERS:
+for peer in (*PEERS, "cxxrtl") if (h.SHARE / "pyosys").is_dir() else PEERS:
     got = everything(source, "--cycles", 6, "--backend", peer)
     h.equal(got, (0, "", []), f"{peer}: a design whose tasks are all ignored")
 
@@ -392,10 +379,9 @@ for peer in PEERS:
     got = everything(source, "--cycles", 1, "--backend", peer)
     want = ["pair.v:1: stimulus 0, cycle 0: one of the checks on this line failed"]
     h.equal(got, (1, "", want), f"{peer}: names no condition where a line has two")
-if "slang" in FRONT_ENDS:
-    source = h.write(
-        "unreadable.sv",
-        """\ufeffmodule m(input clk, output logic [1:0] n = 0);
+source = h.write(
+    "unreadable.sv",
+    """\ufeffmodule m(input clk, output logic [1:0] n = 0);
   late: assert property (@(posedge clk) n == 0 |->
                          ##[1:$] n == 1) else begin $error("late"); $stop; end
   always @(posedge clk) begin
@@ -406,9 +392,9 @@ if "slang" in FRONT_ENDS:
     endcase
   end
 endmodule""",
-    )
-    want = everything(source, "--cycles", 4)
-    for peer in PEERS:
-        got = everything(source, "--cycles", 4, "--backend", peer)
-        h.equal(got, want, f"{peer}: a byte-order mark, labels and properties")
+)
+want = everything(source, "--cycles", 4)
+for peer in PEERS:
+    got = everything(source, "--cycles", 4, "--backend", peer)
+    h.equal(got, want, f"{peer}: a byte-order mark, labels and properties")
 h.done()

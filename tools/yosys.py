@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 """The few options of the `yosys` command that cyclebench uses, over the pyosys wheel, which has a
-current Yosys with slang but no command. `./setup` unpacks the wheel beside the built copy of this
+current Yosys but no command. `./setup` unpacks the wheel beside the built copy of this
 file."""
 
 import argparse
@@ -15,11 +15,10 @@ def main() -> None:
     parser.add_argument("-V", dest="version", action="store_true", help="print the version")
     parser.add_argument("-q", action="store_true", help="print only warnings and errors, as always")
     parser.add_argument("-l", dest="log", type=pathlib.Path, help="write the log here")
-    parser.add_argument("-E", dest="rule", type=pathlib.Path, help="list the files read here")
     parser.add_argument("-s", dest="script", help="the script to run")
     options = parser.parse_args()
-    if not options.version and not (options.log and options.rule and options.script):
-        parser.error("-l, -E and -s are all needed")
+    if not options.version and not (options.log and options.script):
+        parser.error("-l and -s are both needed")
 
     sys.path.insert(0, str(pathlib.Path(__file__).with_name("pyosys")))
     yosys = importlib.import_module("pyosys.libyosys")
@@ -34,8 +33,6 @@ def main() -> None:
     yosys.log_flush()
     with options.log.open("rb") as log:
         sys.stderr.buffer.writelines(line for line in log if b"Warning: " in line)
-    names = (name.replace(" ", "\\ ") for name in yosys.Globals.yosys_input_files)
-    options.rule.write_bytes(os.fsencode(f"netlist: {' '.join(names)}\n"))
     sys.stderr.flush()
     os._exit(0)  # Freeing a large design takes as long as some of its passes.
 

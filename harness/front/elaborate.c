@@ -80,7 +80,7 @@ static void refuse_name(Reading *r, const Ast *message)
     if (message->op == MESSAGE_ABOUT_NAME) {
         const char *advice = suggest(r->arena, names.at[0], known);
         report_fault(&r->tree, message, "'%s' is not declared%s", names.at[0],
-                     after(advice, "; did you") ? advice : "");
+                     after(advice, "; did you") && strlen(names.at[0]) > 2 ? advice : "");
         return;
     }
     r->tree.has_failed = true;

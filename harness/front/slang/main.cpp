@@ -264,6 +264,8 @@ void Reader::report(const Diagnostic &diagnostic)
         text = "the module of " + subject() + " instantiates itself without end";
     else if (diagnostic.code == diag::MaxInstanceDepthExceeded)
         text = "modules are nested more than " + std::to_string(tree::DEEPEST_INSTANCE) + " deep";
+    else if (diagnostic.code == diag::ArrayDimTooLarge || diagnostic.code == diag::ObjectTooLarge)
+        text = "this is larger than the limit of 256 MiB of memories";
     else if (diagnostic.code == diag::ExceededMaxIncludeDepth)
         text = "files are included more than " + std::to_string(tree::DEEPEST_INCLUDE) +
                " deep; does one include itself?";
