@@ -111,6 +111,7 @@ VARIANTS = {
     "--until": (*UNIT, "--until", "done"),
     "a list of files": ("-f", "unit.f", *UNIT[1:]),
     "design.yaml": ("design.yaml", "--cycles", 24),
+    # The release read the port without its pull-up. This digest is that of Icarus.
     "an inout port": ("pads.v", "--drive", "sda=1", "--cycles", 24),
 }
 

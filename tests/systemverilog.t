@@ -77,7 +77,8 @@ always @(posedge clk, posedge rst) if (rst) y = '{2: 1, default: 0}; else ; endm
 got = h.column("y", h.write("k.sv", blocking), *pulse)
 h.equal(got, [4, 4, 4], "... with a blocking assignment, and nothing on the clock")
 loud = PATTERN.replace("y <= '", 'begin $display("reset"); y <= \'').replace("};", "}; end")
-h.equal(h.succeed("run", h.write("k.sv", loud), *pulse), "reset\nreset\n", "a task in that branch")
+got = h.succeed("run", h.write("k.sv", loud), *pulse, "--log", "-")
+h.equal(got.count("reset\n"), 2, "a task in that branch")
 PROPERTIES = """module m(input clk, a, output logic q); always_ff @(posedge clk) q <= a;
 late: assert property (@(posedge clk) a |-> ##[1:$] q) else begin $error("late"); $stop(); end
 if (1) assume property (@(posedge clk) a ##1 q); else begin : other end

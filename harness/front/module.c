@@ -41,6 +41,16 @@ static void add_pull(Lowering *l, Signal *signal)
         add_driver(l, signal, i * signal->row_width, level);
 }
 
+static void check_totals(Tree *tree, const Ast *node, const Lowered *lowered)
+{
+    const char *name = lowered->module->name;
+    if (lowered->nodes > MOST_NODES)
+        report_fault(tree, node, "'%s' has more than %d operations", name, MOST_NODES);
+    if (lowered->memory_words > MOST_MEMORY_WORDS)
+        report_fault(tree, node, "'%s' has more than %d MiB of memories", name,
+                     MOST_MEMORY_WORDS >> 18);
+}
+
 static void gather(Body *body, const Scope *scope, uint32_t level);
 
 static Member gather_instance(Body *body, const Scope *scope, const Ast *node, uint32_t level)
@@ -53,6 +63,7 @@ static Member gather_instance(Body *body, const Scope *scope, const Ast *node, u
     if (member.lowered && !member.lowered->is_open && !has_learnt(l, node)) {
         body->result.nodes += member.lowered->nodes;
         body->result.memory_words += member.lowered->memory_words;
+        check_totals(l->tree, node, &body->result);
         return member;
     }
     Scope own = {inner, format(l->b.module->arena, "%s%s.", scope->prefix, name_of(node)),
@@ -376,11 +387,7 @@ static void check_size(Tree *tree, const Ast *body, Lowered *lowered)
     for (uint32_t i = 0; i < m->memories.count; i++)
         lowered->memory_words +=
             (uint64_t)m->memories.at[i].depth * words_for(m->memories.at[i].width);
-    if (lowered->nodes > MOST_NODES)
-        report_fault(tree, body, "'%s' has more than %d operations", m->name, MOST_NODES);
-    if (lowered->memory_words > MOST_MEMORY_WORDS)
-        report_fault(tree, body, "'%s' has more than %d MiB of memories", m->name,
-                     MOST_MEMORY_WORDS >> 18);
+    check_totals(tree, body, lowered);
 }
 
 static Lowered lower_anew(Front *front, const Ast *node, uint32_t level)
