@@ -111,7 +111,7 @@ def array(copies):
     """A line of 16 elements, whose modules have `copies` names between them."""
     text = "".join(
         f"module pe{k}(input clk, input [7:0] a, b, output reg [7:0] q, output [7:0] y);\n"
-        f"  assign y = q ^ b; always @(posedge clk) q <= q * a + b + 8'd{k};\nendmodule\n"
+        f"  assign y = q ^ b; always @(posedge clk) q <= q * a + b + 8'd{k + 1};\nendmodule\n"
         for k in range(copies)
     )
     text += "module top(input clk, input [7:0] b, output [7:0] q16, y15);\n"
@@ -152,7 +152,7 @@ CHECKSUM = h.write(
   wire [16*N-1:0] all;
   for (genvar i = 0; i < N; i = i + 1) begin : at
     reg [15:0] r = 1;
-    always @(posedge clk) r <= (r ^ a) * 16'd3 + i;
+    always @(posedge clk) r <= (r ^ a) * 16'd3 + (i + 1);
     assign all[16*i +: 16] = r;
   end
   integer j;

@@ -27,7 +27,14 @@ def simplifies(name, ports, body, pattern, before, after, *options):
 
 
 AB = "input clk, c, d, input [7:0] a, b, output [7:0] y"
-simplifies("fold", AB, "wire [7:0] z = a & 0; assign y = (b + z) * 1;", r".*:(add|mul|and)", 3, 0)
+simplifies(
+    "fold",
+    AB,
+    "wire [7:0] k = 0, z = a & k, one = 1; assign y = (b + z) * one;",
+    r".*:(add|mul|and)",
+    3,
+    0,
+)
 simplifies(
     "fold: a register that never changes",
     AB,
@@ -72,7 +79,7 @@ simplifies(
 simplifies(
     "slices: a comparison of a concatenation",
     AB,
-    "assign y = {c, d, a} == 10'h200 ? a : b;",
+    "wire [9:0] w = {c, d, a}; assign y = w == 10'h200 ? a : b;",
     r".*:concat",
     1,
     0,
@@ -82,7 +89,7 @@ simplifies(
     AB,
     "reg [7:0] r; always @* begin r = a; if (c) begin if (d) r = b; end end assign y = r;",
     r"8:mux",
-    3,
+    2,
     1,
 )
 simplifies(

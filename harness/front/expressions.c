@@ -278,7 +278,9 @@ Term expression(Lowering *l, const Ast *e)
     l->depth++;
     Term value = any_expression(l, e);
     l->depth--;
-    return has_failed(l) ? integer(l, width, 0) : extend(l, value, width, false);
+    if (has_failed(l))
+        return integer(l, width, 0);
+    return value.width == width ? value : extend(l, value, width, false);
 }
 
 void assign(Lowering *l, const Ast *target, Term value, Timing timing)

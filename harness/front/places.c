@@ -102,8 +102,9 @@ Place place_of(Lowering *l, const Ast *e)
 {
     if (e->kind == AST_REFERENCE) {
         Signal *signal = signal_of(l, child(e, 0));
-        Place place = signal->alias ? *signal->alias
-                                    : (Place){.signal = signal, .width = signal->width};
+        if (!signal->alias)
+            return (Place){.signal = signal, .width = signal->width};
+        Place place = *signal->alias;
         place.steps.at = arena_copy(&l->scratch, place.steps.at, place.steps.count, sizeof(Step));
         place.steps.capacity = place.steps.count;
         return place;
@@ -241,6 +242,8 @@ static Term read_from(Lowering *l, const Place *place, uint32_t next, uint32_t l
 
 Term read_place(Lowering *l, const Place *place)
 {
+    if (place->signal && !place->steps.count && !place->address.width)
+        return read_bits(l, place->signal, place->low, place->width);
     Place row = *place;
     if (place->address.width) {
         row.value = read_memory(l, place->signal, place->address);

@@ -3,7 +3,7 @@
  * set. That condition, like that of a loop, guards all the rest, so a counter stays a constant. */
 #include "front/lower.h"
 
-enum { MOST_STEPS = 1 << 23, STEPS_PER_ROW = 8, MOST_OPEN_ITERATIONS = 1 << 16 };
+enum { MOST_STEPS = 1 << 22, STEPS_PER_ROW = 8, MOST_OPEN_ITERATIONS = 1 << 16 };
 
 static Signal *flag_of(Lowering *l, uint32_t target)
 {

@@ -82,6 +82,8 @@ Term filled(Lowering *l, uint32_t width, bool bit)
 Term from_words(Lowering *l, const Word *words, uint32_t start, uint32_t width)
 {
     enum { ON_STACK = 32 };
+    if (width && start % WORD_BITS + width <= WORD_BITS)
+        return small(width, words[start / WORD_BITS] >> start % WORD_BITS);
     Word few[ON_STACK] = {0};
     Word *copy = words_for(width) <= ON_STACK ? few : NEW(&l->scratch, Word, words_for(width));
     bits_move(copy, 0, words, start, width);
