@@ -41,8 +41,8 @@ set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Benchmark harness and simulator for hardw
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-  "libc6, libyajl2, libyaml-0-2, libxxhash0, libbz2-1.0, libsqlite3-0, libhwloc15, libgsl27 | libgsl28, gcc, libc6-dev, yosys, gnuplot-nox | gnuplot, python3")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "verilator, iverilog, g++, make, python3-pip")
+  "libc6, libyajl2, libyaml-0-2, libxxhash0, libbz2-1.0, libsqlite3-0, libhwloc15, libgsl27 | libgsl28, gcc, libc6-dev, gnuplot-nox | gnuplot, python3")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "verilator, iverilog, yosys, g++, make, python3-pip")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
   "libns3-dev, libjpeg-dev, libprotobuf-c-dev, protobuf-c-compiler, libtrilinos-zoltan-dev, slurm-client, opencl-icd")
 include(CPack)

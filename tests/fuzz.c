@@ -145,10 +145,9 @@ static void parse_xclbin(Arena *arena, const char *path, const char *text)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static Parse *const PARSERS[] = {parse_number,  parse_table,  parse_design,  parse_list,
-                                     parse_format, parse_waves,
-                                     parse_image,   parse_drive,  parse_records, parse_suite,
-                                     parse_xclbin};
+    static Parse *const PARSERS[] = {parse_number,  parse_table, parse_design, parse_list,
+                                     parse_format,  parse_waves, parse_image,  parse_drive,
+                                     parse_records, parse_suite, parse_xclbin};
     static int fd = -1;
     Error error;
     if (size == 0 || (fd < 0 && (fd = scratch_file(&error)) < 0))

@@ -1,10 +1,10 @@
-/* Yosys's own simulator as a peer, for designs with one clock. It shares our front end, so it is
- * there to be timed, and `check` leaves it out unless it is named. */
+/* Yosys's own simulator as a peer, for designs with one clock. It reads Verilog for synthesis, so
+ * it is there to be timed, and `check` leaves it out unless it is named. */
 #include "base/embedded.h"
 #include "base/file.h"
 #include "base/host.h"
-#include "peer/peer.h"
 #include "front/yosys.h"
+#include "peer/peer.h"
 
 #define PROGRAM_FILE "model"
 #define RUNTIME_FOLDER "pyosys/pyosys/share/include/backends/cxxrtl/runtime"

@@ -14,7 +14,7 @@ enum {
     DEEPEST_SYNTAX = 20000,
     DEEPEST_INSTANCE = 256,
     DEEPEST_CALL = 1000,
-    MOST_ITERATIONS = 1 << 20, /* of a generate loop, or of a loop in logic */
+    MOST_ITERATIONS = 1 << 18, /* of a generate loop, or of a loop in logic */
     MOST_SOURCE_FILES = 65535,
     MOST_COLUMNS = 1000, /* that are counted */
 };

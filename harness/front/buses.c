@@ -28,7 +28,8 @@ static Bit *root_of(Bit *bits, uint32_t i)
 static void check_conflict(Lowering *l, const Bit *bit, const Source *source, Term value,
                            Term *earlier)
 {
-    if (!earlier->width || is_same(*earlier, value) || bit->kind == NET_AND || bit->kind == NET_OR) {
+    if (!earlier->width || is_same(*earlier, value) || bit->kind == NET_AND ||
+        bit->kind == NET_OR) {
         *earlier = value;
     } else if (is_net(bit->signal) && (earlier->ref == NONE || value.ref == NONE)) {
         doubt(l, source->driver->source,

@@ -1,6 +1,6 @@
-/* Which files a design reads is known only once it has been read, so an entry records them with their
- * hash. If they have changed, their present hash leads on to another entry. The record also names
- * the places where a new file would be found first. */
+/* Which files a design reads is known only once it has been read, so an entry records them with
+ * their hash. If they have changed, their present hash leads on to another entry. The record also
+ * names the places where a new file would be found first. */
 #include "front/design.h"
 
 #include "base/file.h"

@@ -4,14 +4,14 @@
 #define FRONT_DESIGN_H
 
 #include "base/cache.h"
-#include "rtl/netlist.h"
 #include "front/sources.h"
+#include "rtl/netlist.h"
 
 typedef struct {
     Sources sources;
     Strings libraries; /* further files, in which modules were found by their names */
-    Key key;     /* stands for everything that the netlist depends on */
-    Key content; /* stands for the text of the files that were read, wherever they lie */
+    Key key;           /* stands for everything that the netlist depends on */
+    Key content;       /* stands for the text of the files that were read, wherever they lie */
     const char *entry;
     bool was_cached, has_probes;
 

@@ -45,10 +45,9 @@ static Strings arguments_for(const Reading *r, const char *output)
               s->timescale ? s->timescale : "1ns/1ps");
     add_each(arena, &words, "source", s->files);
     add_each(arena, &words, "library", s->libraries);
+    ADD_WORDS(arena, &words, "include", path_real(arena, ".") ? path_real(arena, ".") : ".");
     add_each(arena, &words, "include", s->include_folders);
     add_each(arena, &words, "include", s->library_folders);
-    if (path_real(arena, "."))
-        ADD_WORDS(arena, &words, "include", path_real(arena, "."));
     add_each(arena, &words, "search", s->library_folders);
     add_each(arena, &words, "search", s->include_folders);
     add_each(arena, &words, "suffix", s->suffixes);
@@ -222,8 +221,10 @@ static bool read_without_regions(Reading *r, Error *error)
     netlist_free(r->netlist);
     if (!read_once(r, &(Error){0}))
         return false;
-    const char *text = format(r->arena, "all text between translate_off and translate_on is left "
-                                        "out, because with it:\n%s", error->text);
+    const char *text = format(r->arena,
+                              "all text between translate_off and translate_on is left "
+                              "out, because with it:\n%s",
+                              error->text);
     PUSH(r->arena, r->run->warnings, (Binding){NULL, text, where});
     r->run->has_ignored_tasks = true;
     error->status = STATUS_OK;

@@ -130,7 +130,8 @@ static Term binary_expression(Lowering *l, const Ast *e)
         return string_expression(l, e);
     bool is_exact = e->op == BINARY_IDENTICAL || e->op == BINARY_NOT_IDENTICAL;
     if (is_exact || e->op == BINARY_MATCHES || e->op == BINARY_NOT_MATCHES) {
-        Term x = matches(l, left, known_value(l, left), right, is_exact ? MATCH_EXACT : MATCH_INSIDE);
+        Term x =
+            matches(l, left, known_value(l, left), right, is_exact ? MATCH_EXACT : MATCH_INSIDE);
         return e->op == BINARY_IDENTICAL || e->op == BINARY_MATCHES ? x : invert(l, x);
     }
     Term x = expression(l, left);
@@ -265,7 +266,8 @@ Term expression(Lowering *l, const Ast *e)
     const AstType *type = type_of(e);
     uint32_t width = type ? type->width : 0;
     if (type && type->kind == TYPE_OTHER && e->kind != AST_UNSUPPORTED)
-        unsupported(l, e, "values of this type, such as classes, queues and events, are not supported");
+        unsupported(l, e,
+                    "values of this type, such as classes, queues and events, are not supported");
     if (width > (type && type->kind == TYPE_ARRAY ? WIDEST_TERM : WIDEST_NET)) {
         refuse(l, e, "a value is %u bits wide; the limit is %d", width,
                type->kind == TYPE_ARRAY ? WIDEST_TERM : WIDEST_VALUE);

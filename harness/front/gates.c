@@ -63,7 +63,7 @@ static Row read_row_of(Lowering *l, const char *text, const Term *inputs, Term s
 
 typedef struct {
     Term sets, clears; /* by level */
-    Term next;                /* at the clock's edge */
+    Term next;         /* at the clock's edge */
     Ref clock;
 } Table;
 

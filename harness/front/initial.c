@@ -98,13 +98,16 @@ bool may_set_start(Lowering *l, Signal *signal, bool changes)
 {
     bool matters = changes && (signal->is_read || signal->is_memory);
     if (l->last_wait && l->last_wait->kind == AST_WAIT && !signal->is_flag)
-        refuse(l, l->last_wait, "an `initial` block cannot wait for an event before it assigns '%s'",
-               signal->name);
+        refuse(l, l->last_wait,
+               "an `initial` block cannot wait for an event before it assigns '%s'", signal->name);
     else if (matters && signal->epoch && signal->epoch != l->epoch)
-        refuse(l, l->statement, "'%s' would change after a delay; `initial` blocks can only set the "
-                                "initial state", signal->name);
+        refuse(l, l->statement,
+               "'%s' would change after a delay; `initial` blocks can only set the "
+               "initial state",
+               signal->name);
     else if (matters && l->last_wait)
-        doubt(l, l->last_wait, "this delay is ignored, so '%s' is set from the start", signal->name);
+        doubt(l, l->last_wait, "this delay is ignored, so '%s' is set from the start",
+              signal->name);
     signal->epoch = l->epoch;
     return !has_failed(l);
 }

@@ -116,9 +116,9 @@ typedef struct {
 
 typedef struct {
     LIST(Arm) arms;
-    Term any;          /* whether one of them is taken */
-    bool is_parallel;  /* no two conditions hold at once, but for the last if that is true */
-    Term selector;     /* unless its width is 0, each arm is taken when this is one of its labels */
+    Term any;         /* whether one of them is taken */
+    bool is_parallel; /* no two conditions hold at once, but for the last if that is true */
+    Term selector;    /* unless its width is 0, each arm is taken when this is one of its labels */
     const Ast *source;
 } Branch;
 
@@ -207,8 +207,8 @@ typedef struct Scope {
 /* A body that has been lowered. */
 typedef struct {
     Module *module;
-    bool *floats;   /* by port: it may be z */
-    bool is_open;   /* A port floats, so its instances are inlined. */
+    bool *floats; /* by port: it may be z */
+    bool is_open; /* A port floats, so its instances are inlined. */
     uint64_t nodes, memory_words;
 } Lowered;
 

@@ -41,7 +41,8 @@ static void add_excerpt(Buffer *out, Where where, uint32_t column)
     column = column ? column : (uint32_t)strspn(line, " \t") + 1;
     if (column > MOST_COLUMNS || column > length + 1 || !length)
         return;
-    size_t start = MAX(strspn(line, " \t"), length > SHOWN_IN_ALL ? column - MIN(column, SHOWN_BEFORE) : 0);
+    size_t start =
+        MAX(strspn(line, " \t"), length > SHOWN_IN_ALL ? column - MIN(column, SHOWN_BEFORE) : 0);
     start = MIN(start, column - 1);
     size_t end = MIN(length, start + SHOWN_IN_ALL), caret = 0;
     while (start && continues_character(line[start]))

@@ -218,10 +218,11 @@ static void connect_inlined(Lowering *l, const Member *member, uint32_t i)
     if (!inside || !outside)
         return;
     const Ast *net = outside->kind == AST_ASSIGN ? child(outside, 0) : outside;
-    bool may_cross = inner->flags & HAS_STRENGTHS || (member->lowered && member->lowered->floats[i]);
-    bool is_joined = port->op > PORT_OUT ||
-                     (may_cross && is_made_of_nets(inside) && is_made_of_nets(net) &&
-                      type_of(inside)->width == type_of(net)->width);
+    bool may_cross =
+        inner->flags & HAS_STRENGTHS || (member->lowered && member->lowered->floats[i]);
+    bool is_joined =
+        port->op > PORT_OUT || (may_cross && is_made_of_nets(inside) && is_made_of_nets(net) &&
+                                type_of(inside)->width == type_of(net)->width);
     bool goes_in = is_joined || port->op == PORT_IN;
     l->scope = goes_in ? member->scope : member->inner;
     Term value = expression(l, goes_in ? net : inside);
@@ -379,9 +380,9 @@ static void check_size(Tree *tree, const Ast *body, Lowered *lowered)
     EACH_NODE (ref, &m->graph) {
         const Node *node = &m->graph.nodes.at[ref];
         if (node->width > WIDEST_VALUE && !tree->has_failed)
-            tree->has_failed = !bad_input(tree->error, node->where ? node_where(node) : where_of(tree, body),
-                                          "a value is %u bits wide; the limit is %d", node->width,
-                                          WIDEST_VALUE);
+            tree->has_failed =
+                !bad_input(tree->error, node->where ? node_where(node) : where_of(tree, body),
+                           "a value is %u bits wide; the limit is %d", node->width, WIDEST_VALUE);
     }
     lowered->nodes += m->graph.nodes.count;
     for (uint32_t i = 0; i < m->memories.count; i++)
@@ -430,8 +431,9 @@ static const Lowered *lower_body(Front *front, const Ast *body, uint32_t level)
         PUSH(&front->arena, front->lowered, arena_copy(&front->arena, &lowered, 1, sizeof lowered));
         index_put(&front->arena, &front->by_body, body->number, front->lowered.count);
     }
-    return front->tree->has_failed ? NULL
-                                   : front->lowered.at[index_get(&front->by_body, body->number) - 1];
+    return front->tree->has_failed
+               ? NULL
+               : front->lowered.at[index_get(&front->by_body, body->number) - 1];
 }
 
 bool lower_design(Tree *tree, Elaboration *run, Netlist *netlist)

@@ -29,7 +29,8 @@ void add_driver(Lowering *l, Signal *signal, uint32_t low, Term value)
     Ref ref = as_ref(l, value);
     /* A long concatenation is taken apart now, so that no read has to search it. */
     const Node whole = *at(&l->b, ref);
-    bool is_long = whole.op == OP_CONCAT && (whole.count > MOST_PARTS || whole.width > WIDEST_VALUE);
+    bool is_long =
+        whole.op == OP_CONCAT && (whole.count > MOST_PARTS || whole.width > WIDEST_VALUE);
     for (uint32_t i = 0; i < (is_long ? whole.count : 1); i++) {
         Ref own = is_long ? whole.arg[i] : ref;
         PUSH(&l->arena, signal->drivers,

@@ -115,7 +115,8 @@ Place place_of(Lowering *l, const Ast *e)
     }
     const AstType *whole = type_of(child(e, 0));
     if (whole->kind != TYPE_BITS && whole->kind != TYPE_ARRAY) {
-        Term value = unsupported(l, e, "a select from a string, a queue or the like is not supported");
+        Term value =
+            unsupported(l, e, "a select from a string, a queue or the like is not supported");
         return (Place){.value = value, .width = value.width};
     }
     Place place = place_of(l, child(e, 0));
@@ -189,9 +190,9 @@ static Term deposit(Lowering *l, const Step *step, Term selected)
 
 static bool goes_by_element(const Step *step)
 {
-    return step->span == 1 && (step->is_unpacked || (step->stride > 1 &&
-                                                     step->count <= MOST_TREE_ELEMENTS &&
-                                                     step->count * step->stride > WORD_BITS));
+    return step->span == 1 &&
+           (step->is_unpacked || (step->stride > 1 && step->count <= MOST_TREE_ELEMENTS &&
+                                  step->count * step->stride > WORD_BITS));
 }
 
 static uint32_t final_width(const Place *place)
@@ -233,8 +234,8 @@ static Term read_from(Lowering *l, const Place *place, uint32_t next, uint32_t l
         Term is_past = truth(l, part(l, step->index, levels, step->index.width - levels));
         return choose(l, is_past, integer(l, value.width, 0), value);
     }
-    Term value = place->signal ? read_bits(l, place->signal, low, width)
-                               : part(l, place->value, low, width);
+    Term value =
+        place->signal ? read_bits(l, place->signal, low, width) : part(l, place->value, low, width);
     for (; next < place->steps.count; next++)
         value = extract(l, &place->steps.at[next], value);
     return value;

@@ -103,8 +103,9 @@ static void leave_state(Lowering *l, const Branch *branch, const Interval *inter
     uint32_t resets = branch->arms.count - 1;
     const Assignment *last = &interval->at[interval->count - 1];
     bool has_clock = last->arm == resets;
-    Update update = {interval->low, l->process, last->piece.value,
-                     has_clock ? last->piece.when : FALSE_TERM, l->edges.at[0], FALSE_TERM,
+    Update update = {interval->low,           l->process,
+                     last->piece.value,       has_clock ? last->piece.when : FALSE_TERM,
+                     l->edges.at[0],          FALSE_TERM,
                      .source = branch->source};
     if (interval->count > has_clock)
         load_on_reset(l, branch, interval, interval->count - has_clock, &update);
@@ -119,8 +120,8 @@ static bool is_alike(const Ast *x, const Ast *y)
 {
     if (!x || !y || x->kind == AST_VARIABLE || x->kind == AST_SUBROUTINE)
         return x == y;
-    bool is_same_so_far = x->kind == y->kind && x->op == y->op && x->number == y->number &&
-                          x->count == y->count;
+    bool is_same_so_far =
+        x->kind == y->kind && x->op == y->op && x->number == y->number && x->count == y->count;
     for (uint32_t i = 0; is_same_so_far && i < x->count; i++)
         is_same_so_far = is_alike(child(x, i), child(y, i));
     return is_same_so_far;
@@ -165,8 +166,9 @@ static void find_edges(Lowering *l, const Ast *control)
     for (uint32_t i = 1; i < control->count; i++) {
         const Ast *event = child(control, i);
         if (event->op != EDGE_RISING && event->op != EDGE_FALLING)
-            refuse(l, event, "a block that waits for an edge must have `posedge` or `negedge` on "
-                             "each of its events");
+            refuse(l, event,
+                   "a block that waits for an edge must have `posedge` or `negedge` on "
+                   "each of its events");
         if (child(event, 1) && control->count > 2)
             refuse(l, event, "`iff` is supported only on a block's one event");
         Term level = part(l, known_value(l, child(event, 0)), 0, 1);
@@ -300,8 +302,9 @@ void lower_process(Lowering *l, const Ast *process)
         if (s && s->kind == AST_IGNORED)
             run(l, s);
         else if (s && (s->flags & HAS_EFFECTS || ends_stimulus(s)))
-            refuse(l, process, "an `always` block must start with `@`; clocks and other inputs come "
-                               "from the workload");
+            refuse(l, process,
+                   "an `always` block must start with `@`; clocks and other inputs come "
+                   "from the workload");
         else
             doubt(l, process, "this block is ignored, since it does not start with `@`");
     } else if (l->context == IN_CLOCKED) {

@@ -45,8 +45,8 @@ static bool take_word(void *context, const char *word, Where where, Error *error
     uint32_t row = load->first_row + (uint32_t)(load->address - load->lowest) * load->inner;
     Word *bits = start_row(load->l, signal, row + load->filled);
     memset(bits, 0, words_for(signal->row_width) * sizeof(Word));
-    if (load->digit_bits == 4 && word[0] == '0' && word[1] == 'x' && isxdigit((unsigned char)word[2]) &&
-        4 * strlen(word) > signal->row_width + 3)
+    if (load->digit_bits == 4 && word[0] == '0' && word[1] == 'x' &&
+        isxdigit((unsigned char)word[2]) && 4 * strlen(word) > signal->row_width + 3)
         word += 2;
     uint64_t bit = 0;
     for (size_t i = strlen(word); i--;) {
@@ -91,8 +91,10 @@ static const char *find_image(Lowering *l, const Ast *call, const char *name)
     if (!is_file(path) && source)
         path = path_in(arena, path_folder(arena, source), name);
     if (!is_file(path))
-        refuse(l, call, "cannot read the file '%s'; it is neither in the current folder nor beside "
-                        "the source", name);
+        refuse(l, call,
+               "cannot read the file '%s'; it is neither in the current folder nor beside "
+               "the source",
+               name);
     else
         PUSH(arena, l->front->run->inputs, (Binding){format(arena, "%s", name), path, NOWHERE});
     return path;
@@ -114,8 +116,13 @@ void read_memory_file(Lowering *l, const Ast *e, uint32_t digit_bits)
     if (has_failed(l) || !*name || !place.signal)
         return;
     uint32_t rows = place.width / place.signal->row_width;
-    Loader load = {l, e, place.signal, digit_bits, row_of(place.signal, place.low) / rows * rows,
-                   rows / index_count(type), .lowest = lowest_index(type)};
+    Loader load = {l,
+                   e,
+                   place.signal,
+                   digit_bits,
+                   row_of(place.signal, place.low) / rows * rows,
+                   rows / index_count(type),
+                   .lowest = lowest_index(type)};
     load.start = load.address = bound(&load, 3, lowest_index(type), type);
     load.finish = bound(&load, 4, MAX(type->left, type->right), type);
     const char *path = find_image(l, e, name);

@@ -141,9 +141,9 @@ bool real_function(Lowering *l, const Ast *call, Term *result)
         if (!equal(name_of(call), FUNCTIONS[i].name))
             continue;
         double x = real_value(l, child(call, 1));
-        *result = real_term(FUNCTIONS[i].of_one
-                                ? FUNCTIONS[i].of_one(x)
-                                : FUNCTIONS[i].of_two(x, real_value(l, child(call, 2))));
+        *result =
+            real_term(FUNCTIONS[i].of_one ? FUNCTIONS[i].of_one(x)
+                                          : FUNCTIONS[i].of_two(x, real_value(l, child(call, 2))));
         return true;
     }
     return false;

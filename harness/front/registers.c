@@ -31,7 +31,8 @@ static Piece find_hold(Hold *h, Ref ref, uint32_t start)
     uint32_t known = node.op == OP_MUX ? index_get(&h->known, pair_key(ref, start)) : 0;
     if (node.op != OP_MUX || known)
         return known ? h->found.at[known - 1] : result;
-    Piece arms[] = {find_hold(h, node.arg[MUX_THEN], start), find_hold(h, node.arg[MUX_ELSE], start)};
+    Piece arms[] = {find_hold(h, node.arg[MUX_THEN], start),
+                    find_hold(h, node.arg[MUX_ELSE], start)};
     if (!is_true(arms[0].when) || !is_true(arms[1].when)) {
         for (uint32_t i = 0; i < 2; i++)
             if (is_true(arms[i].when))
@@ -67,7 +68,8 @@ static Term new_register(Lowering *l, Signal *signal, const Update *u, uint32_t 
 {
     l->statement = u->source;
     set_origin(l, u->source, signal);
-    uint32_t index = add_register(l->b.module, (Register){row_name(l, signal, low), width, NULL, 0});
+    uint32_t index =
+        add_register(l->b.module, (Register){row_name(l, signal, low), width, NULL, 0});
     PUSH(&l->arena, l->states, (State){{signal, low}, NONE});
     Term state = as_term(l, source(&l->b, OP_REG, width, index));
     add_driver(l, signal, low, state);
@@ -95,11 +97,12 @@ static uint32_t end_of(const Update *u)
     return u->low + u->value.width;
 }
 
-static bool continues(const Lowering *l, const Signal *signal, const Update *low, const Update *high)
+static bool continues(const Lowering *l, const Signal *signal, const Update *low,
+                      const Update *high)
 {
-    return high->low == end_of(low) && high->low % signal->row_width &&
-           high->low % WIDEST_VALUE && high->process == low->process &&
-           is_same(high->active, low->active) && high->triggers.count == low->triggers.count &&
+    return high->low == end_of(low) && high->low % signal->row_width && high->low % WIDEST_VALUE &&
+           high->process == low->process && is_same(high->active, low->active) &&
+           high->triggers.count == low->triggers.count &&
            is_constant(l, high->loaded) == is_constant(l, low->loaded);
 }
 

@@ -89,7 +89,8 @@ bool add_library_file(Arena *arena, Sources *sources, const char *path, Where wh
 {
     uint32_t count = sources->files.count;
     return add_file(arena, &sources->files, path, where, error) &&
-           (sources->files.count == count || add_file(arena, &sources->libraries, path, where, error));
+           (sources->files.count == count ||
+            add_file(arena, &sources->libraries, path, where, error));
 }
 
 bool add_folder(Arena *arena, Strings *folders, const char *path, Where where, Error *error)

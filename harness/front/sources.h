@@ -15,7 +15,7 @@ typedef struct {
     Strings library_folders; /* where a module is looked for, in a file of its name */
     Strings suffixes;        /* of such files, besides .v and .sv */
     const char *timescale;   /* for files that set none, or NULL */
-    Clocks clocks;        /* none to find them */
+    Clocks clocks;           /* none to find them */
 } Sources;
 
 /* Each refuses what could not be put into Verilog as it is. A later value replaces an earlier. */

@@ -56,8 +56,9 @@ static void note_target(Survey *s, const Ast *target, Timing timing)
     signal->is_never_memory |= s->context != IN_CLOCKED || (s->has_resets && !has_varying_row);
     if (has_flag(signal, IS_GLOBAL) &&
         (!l->is_top || index_get(&l->front->used_globals, signal->variable->number)))
-        refuse(l, target, "'%s' belongs to a package, so only the top module may change it, and "
-                          "only if no other module uses it",
+        refuse(l, target,
+               "'%s' belongs to a package, so only the top module may change it, and "
+               "only if no other module uses it",
                signal->name);
 }
 

@@ -228,7 +228,8 @@ void report_task(Lowering *l, const Ast *e)
         return;
     }
     /* $fatal may start with a number, which says how much a simulator tells of itself. */
-    const Ast *level = family->kind == NOTICE_FATAL && child(e, 1) ? unconverted(child(e, 1)) : NULL;
+    const Ast *level =
+        family->kind == NOTICE_FATAL && child(e, 1) ? unconverted(child(e, 1)) : NULL;
     bool has_level = level && level->kind == AST_CONSTANT && !child(level, CONSTANT_TEXT);
     uint32_t first = 1U + (family->takes_file || has_level);
     Notice n = start_notice(l, family->kind, e);

@@ -427,14 +427,14 @@ void each_interval(Lowering *l, const Branch *branch, IntervalVisit *visit)
     visit_changes(l, branch, visit_blocking, (void *)&visit);
 }
 
-Piece choose_piece(Lowering *l, const Signal *signal, Term select, Piece then,
-                          Piece otherwise)
+Piece choose_piece(Lowering *l, const Signal *signal, Term select, Piece then, Piece otherwise)
 {
     Piece piece = {then.value, choose_flag(l, select, then.when, otherwise.when), then.low};
     if (is_false(then.when))
         piece.value = otherwise.value;
     else if (!is_false(otherwise.when))
-        piece.value = (signal->is_flag ? choose_flag : choose)(l, select, then.value, otherwise.value);
+        piece.value =
+            (signal->is_flag ? choose_flag : choose)(l, select, then.value, otherwise.value);
     return piece;
 }
 
@@ -468,8 +468,8 @@ static bool merge_as_table(Lowering *l, const Branch *branch, const Interval *in
     }
     Term index = part(l, branch->selector, 0, bits);
     Piece table = {look_up(l, rows, depth, index), TRUE_TERM, interval->low};
-    Term is_listed = bits < bit_length(depth) ? TRUE_TERM
-                                              : apply(l, OP_LTU, index, integer(l, bits, depth));
+    Term is_listed =
+        bits < bit_length(depth) ? TRUE_TERM : apply(l, OP_LTU, index, integer(l, bits, depth));
     *rest = is_true(is_listed) ? table : choose_piece(l, interval->signal, is_listed, table, *rest);
     return true;
 }

@@ -27,17 +27,27 @@ static uint32_t payload(const Node *node)
     return node->op == OP_CONST ? words_for(node->width) : node->count;
 }
 
-static Ref *shared_slot(const Builder *b, const Node *node)
+/* With its hash in the table, a node is looked at only if it is likely to be the one. */
+typedef struct SharedNode {
+    Ref ref;
+    uint32_t hash;
+} SharedNode;
+
+static SharedNode *shared_slot(const Builder *b, const Node *node)
 {
     size_t bytes = payload(node) * sizeof(Ref);
     uint64_t seed = (uint64_t)(node->imm ^ node->owner) << 32 | node->width << 8 | node->op;
-    for (uint64_t i = XXH3_64bits_withSeed(node->arg, bytes, seed);; i++) {
-        Ref *slot = &b->shared[i & (b->shared_size - 1)];
-        const Node *other = at(b, *slot);
-        if (*slot == NONE ||
-            (other->op == node->op && other->width == node->width && other->imm == node->imm &&
-             other->count == node->count && other->owner == node->owner &&
-             (!bytes || !memcmp(other->arg, node->arg, bytes))))
+    uint32_t hash = (uint32_t)XXH3_64bits_withSeed(node->arg, bytes, seed);
+    for (uint32_t i = hash;; i++) {
+        SharedNode *slot = &b->shared[i & (b->shared_size - 1)];
+        if (slot->ref == NONE) {
+            slot->hash = hash;
+            return slot;
+        }
+        const Node *other = at(b, slot->ref);
+        if (slot->hash == hash && other->op == node->op && other->width == node->width &&
+            other->imm == node->imm && other->count == node->count && other->owner == node->owner &&
+            (!bytes || !memcmp(other->arg, node->arg, bytes)))
             return slot;
     }
 }
@@ -46,14 +56,18 @@ static void make_room(Builder *b)
 {
     if (2 * b->graph.nodes.count < b->shared_size)
         return;
-    const Ref *old = b->shared;
+    const SharedNode *old = b->shared;
     uint32_t old_size = b->shared_size;
     b->shared_size =
         1U << bit_length(2 * MAX(b->graph.nodes.count, b->module->graph.nodes.count) + 64);
-    b->shared = NEW(&b->scratch, Ref, b->shared_size);
-    for (uint32_t i = 0; i < old_size; i++)
-        if (old[i] != NONE)
-            *shared_slot(b, at(b, old[i])) = old[i];
+    b->shared = NEW(&b->scratch, SharedNode, b->shared_size);
+    for (uint32_t i = 0; i < old_size; i++) {
+        uint32_t place = old[i].hash;
+        while (old[i].ref != NONE && b->shared[place & (b->shared_size - 1)].ref != NONE)
+            place++;
+        if (old[i].ref != NONE)
+            b->shared[place & (b->shared_size - 1)] = old[i];
+    }
 }
 
 static Ref add_node(Builder *b, Node node)
@@ -88,10 +102,10 @@ Ref build(Builder *b, Node node)
     if (op_is(node.op, IS_EFFECT))
         return add_node(b, node);
     make_room(b);
-    Ref *slot = shared_slot(b, &node);
-    if (*slot == NONE)
-        *slot = add_node(b, node);
-    return *slot;
+    SharedNode *slot = shared_slot(b, &node);
+    if (slot->ref == NONE)
+        slot->ref = add_node(b, node);
+    return slot->ref;
 }
 
 Node renamed(Builder *b, const Node *node, const Ref *map)

@@ -17,7 +17,7 @@ struct Builder {
     const Origin *where; /* for new nodes */
     uint32_t owner;      /* likewise */
     Arena scratch;       /* lasts until build_finish() */
-    Ref *shared;
+    struct SharedNode *shared;
     uint32_t shared_size, rule_depth;
 };
 

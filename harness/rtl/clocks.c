@@ -26,7 +26,7 @@ static Ref clock_pin(const Node *node)
     return node->op == OP_WRITE ? node->arg[WRITE_CLOCK] : NONE;
 }
 
-/* The operand that a node merely passes on or inverts, or NONE. Yosys writes `!x` as x == 0. */
+/* The operand that a node merely passes on or inverts, or NONE. */
 static Ref only_source(const Finder *f, const Node *node)
 {
     bool is_test = node->op == OP_EQ && f->nodes[node->arg[1]].op == OP_CONST;

@@ -133,9 +133,10 @@ static bool parse_plus(Parser *p, Token token)
                        : equal(parts.at[0], "libext") ? "libext"
                                                       : NULL;
     if (!name)
-        return bad_input(p->error, token.where,
-                         "unknown option '%s'; only +incdir+, +define+ and +libext+ start with a plus",
-                         token.text);
+        return bad_input(
+            p->error, token.where,
+            "unknown option '%s'; only +incdir+, +define+ and +libext+ start with a plus",
+            token.text);
     for (uint32_t i = 1; i < parts.count; i++)
         if (!add_setting(p, find_option(name), parts.at[i], token.where))
             return false;
@@ -169,9 +170,10 @@ static bool parse_option(Parser *p, Token token)
  * do with x, and how to optimise. Gives the number of words that one takes. */
 static uint32_t idle_flag_words(Arena *arena, const char *text)
 {
-    static const char ALONE[] = "sv sverilog cc exe build quiet quiet-stats stats assert no-timing "
-                                "relative-includes g1995 g2001 g2005 g2005-sv g2009 g2012 gspecify "
-                                "gno-specify O0 O1 O2 O3 +v2k +sv +librescan +notimingchecks +nospecify";
+    static const char ALONE[] =
+        "sv sverilog cc exe build quiet quiet-stats stats assert no-timing "
+        "relative-includes g1995 g2001 g2005 g2005-sv g2009 g2012 gspecify "
+        "gno-specify O0 O1 O2 O3 +v2k +sv +librescan +notimingchecks +nospecify";
     static const char WITH_VALUE[] = "x-assign x-initial default-language language unroll-count "
                                      "unroll-stmts error-limit";
     const char *name = text + strspn(text, "-");
@@ -181,8 +183,8 @@ static uint32_t idle_flag_words(Arena *arena, const char *text)
     if (find_string(with_value, name) < with_value.count)
         return 2;
     return (*name == 'W' && name[1]) || find_string(alone, name) < alone.count ||
-           (*name == '+' && (after(name, "+1364-") || after(name, "+1800-") ||
-                             after(name, "+systemverilogext+")));
+           (*name == '+' &&
+            (after(name, "+1364-") || after(name, "+1800-") || after(name, "+systemverilogext+")));
 }
 
 static bool parse_operand(Parser *p, Token token)

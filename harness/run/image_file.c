@@ -181,7 +181,8 @@ static bool visit_word(void *context, const char *word, Where where, Error *erro
 static bool read_words(Loader *l, Lines *lines)
 {
     return each_word(lines, visit_word, l, l->error) &&
-           (l->has_words || bad_input(l->error, ((Where){l->path, 0}), "this holds nothing to load"));
+           (l->has_words ||
+            bad_input(l->error, ((Where){l->path, 0}), "this holds nothing to load"));
 }
 
 static bool read_hex(Loader *l)

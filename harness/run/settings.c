@@ -108,7 +108,8 @@ static bool set_folder(Arena *arena, Settings *settings, const Setting *setting,
 static bool set_suffix(Arena *arena, Settings *settings, const Setting *setting, Error *error)
 {
     add_once(arena, &settings->sources.suffixes, setting->value);
-    return is_plain(setting->value, "._-") || complain(setting, "is not a suffix such as .v", error);
+    return is_plain(setting->value, "._-") ||
+           complain(setting, "is not a suffix such as .v", error);
 }
 
 static bool set_time(Arena *arena, Settings *settings, const Setting *setting, Error *error)
@@ -494,7 +495,8 @@ const char *flag_value(Arena *arena, const Setting *setting)
     }
     if (apply == add_command_word)
         return command_word(arena, setting);
-    bool is_path = apply == set_source || apply == set_library || apply == set_folder || apply == set_path;
+    bool is_path =
+        apply == set_source || apply == set_library || apply == set_folder || apply == set_path;
     return is_path ? path_in(arena, setting->folder, setting->value) : setting->value;
 }
 

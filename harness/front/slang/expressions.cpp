@@ -54,7 +54,8 @@ Id Writer::folded(const Expression &e)
 Id Writer::reference(const Symbol &symbol, SourceLocation place)
 {
     const Type &t = symbol.as<ValueSymbol>().getType();
-    if (const auto *parameter = symbol.as_if<ParameterSymbol>(); parameter && !t.isUnpackedArray()) {
+    if (const auto *parameter = symbol.as_if<ParameterSymbol>();
+        parameter && !t.isUnpackedArray()) {
         const ConstantValue &value = parameter->getValue();
         if (t.isFloating())
             return constant(value, t, place, symbol.name);
@@ -172,13 +173,15 @@ Id Writer::call(const Expression &e, Head head)
         const SubroutineSymbol &callee = *std::get<0>(called.subroutine);
         if (callee.flags.has(MethodFlags::DPIImport) || called.thisClass())
             return note(AST_UNSUPPORTED, head.place,
-                        called.thisClass() ? "a method of a class" : "a call of DPI code", head.type);
+                        called.thisClass() ? "a method of a class" : "a call of DPI code",
+                        head.type);
         reach(callee);
         head = as(head, AST_CALL, 0, tree::HAS_EFFECTS);
         parts.push_back(subroutine(callee));
     }
     for (const Expression *argument : called.arguments())
-        parts.push_back(argument->kind == ExpressionKind::EmptyArgument ? 0 : expression(*argument));
+        parts.push_back(argument->kind == ExpressionKind::EmptyArgument ? 0
+                                                                        : expression(*argument));
     return node(head, parts);
 }
 
@@ -249,8 +252,8 @@ Id Writer::expression(const Expression &e)
     case ExpressionKind::Conversion: {
         const auto &conversion = e.as<ConversionExpression>();
         const Expression &operand = conversion.operand();
-        const bool is_propagated = conversion.conversionKind == ConversionKind::Propagated &&
-                                   e.type->isIntegral();
+        const bool is_propagated =
+            conversion.conversionKind == ConversionKind::Propagated && e.type->isIntegral();
         const unsigned flags = operand.kind == ExpressionKind::Streaming        ? tree::ALIGNS_LEFT
                                : (is_propagated ? e : operand).type->isSigned() ? tree::EXTENDS_SIGN
                                                                                 : 0;
@@ -266,9 +269,8 @@ Id Writer::expression(const Expression &e)
         if (range.rangeKind != ValueRangeKind::Simple)
             return note(AST_UNSUPPORTED, head.place, "a range with a tolerance", head.type);
         for (const Expression *bound : {&range.left(), &range.right()})
-            parts.push_back(bound->unwrapImplicitConversions().type->isUnbounded()
-                                ? 0
-                                : expression(*bound));
+            parts.push_back(
+                bound->unwrapImplicitConversions().type->isUnbounded() ? 0 : expression(*bound));
         return node(as(head, AST_RANGE), parts);
     }
     case ExpressionKind::Assignment: {
@@ -399,7 +401,8 @@ Id Writer::statement(const Statement *s)
         const VariableSymbol &symbol = s->as<VariableDeclStatement>().symbol;
         if (symbol.lifetime != VariableLifetime::Automatic)
             return 0;
-        return node(as(head, AST_DECLARE, 0, tree::HAS_EFFECTS), {reference(symbol, symbol.location)});
+        return node(as(head, AST_DECLARE, 0, tree::HAS_EFFECTS),
+                    {reference(symbol, symbol.location)});
     }
     case StatementKind::Conditional: {
         const auto &branch = s->as<ConditionalStatement>();
@@ -435,9 +438,11 @@ Id Writer::statement(const Statement *s)
     case StatementKind::Continue:
         return node(as(head, AST_CONTINUE, 0, tree::HAS_EFFECTS));
     case StatementKind::Return:
-        return node(as(head, AST_RETURN, 0, tree::HAS_EFFECTS), {optional(s->as<ReturnStatement>().expr)});
+        return node(as(head, AST_RETURN, 0, tree::HAS_EFFECTS),
+                    {optional(s->as<ReturnStatement>().expr)});
     case StatementKind::Disable:
-        head.number = label(*s->as<DisableStatement>().target.as<ArbitrarySymbolExpression>().symbol);
+        head.number =
+            label(*s->as<DisableStatement>().target.as<ArbitrarySymbolExpression>().symbol);
         return node(as(head, AST_DISABLE, 0, tree::HAS_EFFECTS));
     case StatementKind::Timed:
         return timed(s->as<TimedStatement>().timing, statement(&s->as<TimedStatement>().stmt));
@@ -453,8 +458,8 @@ Id Writer::statement(const Statement *s)
         // An `else` with nothing in it still takes the place of the error.
         const Id otherwise = check.ifFalse ? node(head, {statement(check.ifFalse)}) : 0;
         if (check.syntax)
-            head.place = check.syntax->as<syntax::ImmediateAssertionStatementSyntax>()
-                             .keyword.location();
+            head.place =
+                check.syntax->as<syntax::ImmediateAssertionStatementSyntax>().keyword.location();
         return node(as(head, AST_ASSERT), {expression(check.cond), statement(check.ifTrue),
                                            otherwise, text(source_text(check.cond))});
     }

@@ -28,7 +28,8 @@ using namespace slang::ast;
 using namespace slang::syntax;
 using enum tree::AstKind;
 
-namespace {
+namespace
+{
 
 // slang recurses as deep as the source nests.
 constexpr size_t STACK_BYTES = size_t{512} << 20;
@@ -38,7 +39,8 @@ using Options = std::map<std::string, std::vector<std::string>>;
 using Trees = std::vector<std::shared_ptr<SyntaxTree>>;
 
 // Stands for a system task or function of some other tool, which the lowering then deals with.
-class Foreign : public SystemSubroutine {
+class Foreign : public SystemSubroutine
+{
   public:
     explicit Foreign(const std::string &called) : SystemSubroutine(called, SubroutineKind::Function)
     {
@@ -47,8 +49,8 @@ class Foreign : public SystemSubroutine {
     {
         return true;
     }
-    const Expression &bindArgument(size_t, const ASTContext &context, const ExpressionSyntax &syntax,
-                                   const Args &) const final
+    const Expression &bindArgument(size_t, const ASTContext &context,
+                                   const ExpressionSyntax &syntax, const Args &) const final
     {
         Compilation &compilation = context.getCompilation();
         return *compilation.emplace<EmptyArgumentExpression>(compilation.getVoidType(),
@@ -67,15 +69,16 @@ class Foreign : public SystemSubroutine {
     }
 };
 
-class Reader {
+class Reader
+{
   public:
     explicit Reader(Options given) : options(std::move(given))
     {
         sources.setDisableProximatePaths(true);
         // Of these, slang only warns, and then goes on with a design that is not the user's.
-        for (const DiagCode code : {diag::DuplicateDefinition, diag::ParameterDoesNotExist,
-                                    diag::Redefinition, diag::RedefinitionDifferentType,
-                                    diag::RangeSelectReversed})
+        for (const DiagCode code :
+             {diag::DuplicateDefinition, diag::ParameterDoesNotExist, diag::Redefinition,
+              diag::RedefinitionDifferentType, diag::RangeSelectReversed})
             engine.setSeverity(code, DiagnosticSeverity::Error);
     }
 
@@ -89,6 +92,7 @@ class Reader {
     {
         return sources.getFullPath(sources.getFullyExpandedLoc(place).buffer()).string();
     }
+    bool prefer_current_folder();
     bool library_redefines();
     void parse_all();
     const Diagnostic *first_error(const Diagnostics &diagnostics);
@@ -116,7 +120,8 @@ Bag Reader::settings(std::string_view top)
     parsing::PreprocessorOptions preprocessor;
     preprocessor.maxIncludeDepth = tree::DEEPEST_INCLUDE;
     preprocessor.languageVersion = LanguageVersion::v1800_2023;
-    preprocessor.additionalIncludePaths.assign(options["include"].begin(), options["include"].end());
+    preprocessor.additionalIncludePaths.assign(options["include"].begin(),
+                                               options["include"].end());
     parsing::LexerOptions lexer;
     lexer.languageVersion = LanguageVersion::v1800_2023;
     lexer.allowMacroTrailingSpace = true;
@@ -169,7 +174,7 @@ std::shared_ptr<SyntaxTree> Reader::parse(const std::vector<std::string> &paths,
     }
     auto parsed = SyntaxTree::fromBuffers(buffers, sources, settings({}),
                                           stands_apart ? trees[0]->getDefinedMacros()
-                                                     : SyntaxTree::MacroList());
+                                                       : SyntaxTree::MacroList());
     parsed->isLibraryUnit = stands_apart;
     return parsed;
 }
@@ -177,6 +182,29 @@ std::shared_ptr<SyntaxTree> Reader::parse(const std::vector<std::string> &paths,
 bool Reader::is_library(std::string_view path)
 {
     return std::count(options["library"].begin(), options["library"].end(), path);
+}
+
+// Simulators look for an included file in the current folder, which is the first of "include", even
+// before the folder of the file that includes it. slang has to be told where that matters.
+bool Reader::prefer_current_folder()
+{
+    namespace fs = std::filesystem;
+    std::vector<std::string> &folders = options["include"], others;
+    bool is_hidden = false;
+    for (const parsing::IncludeMetadata &include : trees[0]->getIncludeDirectives()) {
+        const fs::path here = fs::path(folders.at(0)) / include.path;
+        std::error_code ignored;
+        if (!include.buffer)
+            continue;
+        is_hidden |= fs::is_regular_file(here, ignored) &&
+                     !fs::equivalent(here, sources.getFullPath(include.buffer.id), ignored);
+        others.push_back(fs::path(path_of(include.syntax->directive.location())).parent_path());
+    }
+    if (is_hidden) {
+        sources.setIncDirFirst(true);
+        folders.insert(folders.begin() + 1, others.begin(), others.end());
+    }
+    return is_hidden;
 }
 
 // Library files are read in their place among the sources, unless one has to give way to another
@@ -196,6 +224,8 @@ void Reader::parse_all()
     missed.clear();
     libraries.clear();
     trees = {parse(options["source"], false)};
+    if (prefer_current_folder())
+        trees = {parse(options["source"], false)};
     if (library_redefines()) {
         std::vector<std::string> others = options["source"];
         std::erase_if(others, [&](const std::string &path) { return is_library(path); });
@@ -217,7 +247,8 @@ void Reader::parse_all()
             std::string found;
             for (const std::string &folder : options["search"]) {
                 for (size_t i = 0; i < options["suffix"].size() && found.empty(); i++) {
-                    const std::string path = folder + "/" + std::string(name) + options["suffix"][i];
+                    const std::string path =
+                        folder + "/" + std::string(name) + options["suffix"][i];
                     std::error_code ignored;
                     if (std::filesystem::is_regular_file(path, ignored))
                         found = path;
@@ -225,7 +256,8 @@ void Reader::parse_all()
                         missed.push_back(path);
                 }
             }
-            if (found.empty() || std::count(options["source"].begin(), options["source"].end(), found))
+            if (found.empty() ||
+                std::count(options["source"].begin(), options["source"].end(), found))
                 continue;
             libraries.push_back(found);
             trees.push_back(parse({found}, true));
@@ -278,8 +310,8 @@ void Reader::report(const Diagnostic &diagnostic)
     }
     text = engine.formatArg(diagnostic.args.at(0));
     const Symbol &around = *diagnostic.symbol;
-    for (const Scope *scope = around.isScope() ? &around.as<Scope>() : around.getParentScope(); scope;
-         scope = scope->asSymbol().getParentScope())
+    for (const Scope *scope = around.isScope() ? &around.as<Scope>() : around.getParentScope();
+         scope; scope = scope->asSymbol().getParentScope())
         for (const Symbol &member : scope->members())
             text += " " + std::string(member.name);
     say(tree::MESSAGE_ABOUT_NAME, diagnostic.location, text);
@@ -294,11 +326,12 @@ std::string Reader::find_top()
         std::string_view around;
         one->root().visit(makeSyntaxVisitor(
             [&](auto &visitor, const ModuleDeclarationSyntax &module) {
-                const std::string_view outer = std::exchange(around, module.header->name.valueText());
+                const std::string_view outer =
+                    std::exchange(around, module.header->name.valueText());
                 const parsing::Token name = module.header->name;
                 if (outer.empty() && module.kind == SyntaxKind::ModuleDeclaration)
-                    modules[one->isLibraryUnit || is_library(path_of(name.location()))]
-                        .push_back(name);
+                    modules[one->isLibraryUnit || is_library(path_of(name.location()))].push_back(
+                        name);
                 visitor.visitDefault(module);
                 around = outer;
             },
@@ -353,7 +386,8 @@ Id Reader::elaborate()
         if ((error = first_parse_error())) {
             const SourceLocation newer = sources.getFullyExpandedLoc(first.location),
                                  older = sources.getFullyExpandedLoc(error->location);
-            const bool is_later = path_of(newer) == path_of(older) && older.offset() > newer.offset();
+            const bool is_later =
+                path_of(newer) == path_of(older) && older.offset() > newer.offset();
             report(is_later ? *error : first);
         }
     }
@@ -420,8 +454,12 @@ bool Reader::run(const char *output)
     };
     const std::string version = "slang " + std::to_string(VersionInfo::getMajor()) + "." +
                                 std::to_string(VersionInfo::getMinor());
-    const Ids parts = {writer.file_names(), writer.node({AST_LIST}, read),     list(missed),
-                       list(libraries),     writer.node({AST_LIST}, messages), writer.text(version),
+    const Ids parts = {writer.file_names(),
+                       writer.node({AST_LIST}, read),
+                       list(missed),
+                       list(libraries),
+                       writer.node({AST_LIST}, messages),
+                       writer.text(version),
                        top};
     const unsigned flags = is_verilog ? tree::IS_VERILOG : 0;
     return writer.save(output, writer.node({.kind = AST_DESIGN, .flags = flags}, parts));

@@ -146,7 +146,8 @@ Id Writer::variable(const ValueSymbol &symbol)
     else if (first)
         set_child(id, 1, expression(*first));
     else if (has_defaults(symbol.getType()))
-        set_child(id, 1, constant(symbol.getType().getDefaultValue(), symbol.getType(), head.place));
+        set_child(id, 1,
+                  constant(symbol.getType().getDefaultValue(), symbol.getType(), head.place));
     current = outer;
     return id;
 }
@@ -209,8 +210,9 @@ Id Writer::instance(const InstanceSymbol &symbol)
         const ArgumentDirection direction = one ? one->direction : several->direction;
         is_open |= direction > ArgumentDirection::Out && !(one && one->isNullPort);
         const Expression *outside = connection->getExpression();
-        const bool is_pulled_up = one && direction == ArgumentDirection::In && !outside &&
-                                  symbol.getDefinition().unconnectedDrive == UnconnectedDrive::Pull1;
+        const bool is_pulled_up =
+            one && direction == ArgumentDirection::In && !outside &&
+            symbol.getDefinition().unconnectedDrive == UnconnectedDrive::Pull1;
         parts.push_back(is_pulled_up ? constant(SVInt(1, 1, true), one->getType(), symbol.location)
                                      : optional(outside));
     }
@@ -272,7 +274,8 @@ Id Writer::gate(const PrimitiveInstanceSymbol &symbol)
 Id Writer::net_driver(const NetSymbol &net)
 {
     if (!net_kind(net))
-        return note(AST_UNSUPPORTED, net.location, "a net of the type " + std::string(net.netType.name));
+        return note(AST_UNSUPPORTED, net.location,
+                    "a net of the type " + std::string(net.netType.name));
     const unsigned strength = strengths(net.getDriveStrength());
     if (strength || (net_kind(net) != tree::NET_WIRE && net_kind(net) < tree::NET_SUPPLY0))
         with_strengths.insert(current);
@@ -306,9 +309,10 @@ void Writer::add_members(const Scope &scope, Ids &members)
                 : kind == ProceduralBlockKind::Always || kind == ProceduralBlockKind::AlwaysFF
                     ? tree::PROCESS_ALWAYS
                     : tree::PROCESS_COMB;
-            id = kind == ProceduralBlockKind::Final
-                     ? note(AST_IGNORED, member.location, "`final` blocks are ignored")
-                     : node({AST_PROCESS, member.location, 0, op}, {statement(&process->getBody())});
+            id =
+                kind == ProceduralBlockKind::Final
+                    ? note(AST_IGNORED, member.location, "`final` blocks are ignored")
+                    : node({AST_PROCESS, member.location, 0, op}, {statement(&process->getBody())});
         } else if (const auto *child = member.as_if<InstanceSymbol>()) {
             id = instance(*child);
         } else if (const auto *primitive = member.as_if<PrimitiveInstanceSymbol>()) {
@@ -344,7 +348,8 @@ void Writer::write_body(const Body &body)
         if (one->kind != SymbolKind::InterfacePort)
             ports.push_back(port(*one));
         else if (body.parentInstance->isTopLevel())
-            members.push_back(note(AST_UNSUPPORTED, one->location, "an interface as a port of the top module"));
+            members.push_back(
+                note(AST_UNSUPPORTED, one->location, "an interface as a port of the top module"));
     }
     add_members(body, members);
     const Ids parts = {text(body.getDefinition().name), node({AST_LIST}, ports),

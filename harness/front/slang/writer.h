@@ -10,7 +10,8 @@
 #include <deque>
 #include <vector>
 
-namespace tree {
+namespace tree
+{
 #include "front/ast.h"
 }
 
@@ -26,7 +27,8 @@ struct Head {
     uint32_t number = 0;
 };
 
-class Writer {
+class Writer
+{
   public:
     explicit Writer(const slang::SourceManager &manager) : sources(manager)
     {
