@@ -150,7 +150,7 @@ def starts():
         work = ("vexriscv", "--stimuli", 2, "--cycles", 1, "--backend", backend)
         cold = []
         for _ in range(3):
-            # The peer is not charged for Yosys, which only cyclebench needs.
+            # The peer is not charged for the front end, which only cyclebench needs.
             for kind in ("designs", "cpu") if backend == "cpu" else ("verilator",):
                 shutil.rmtree(cache / kind, ignore_errors=True)
             cold.append(timed(*work, env=env)[0])

@@ -31,6 +31,12 @@ static Term unknown_bits(Lowering *l, const Ast *e, uint32_t plane)
     return combine(l, parts.at, parts.count);
 }
 
+bool has_unknowns(Lowering *l, const Ast *e)
+{
+    return unconverted(e)->kind == AST_CONSTANT && child(unconverted(e), CONSTANT_X) &&
+           (used_bits(l, unknown_bits(l, e, CONSTANT_X)) || used_bits(l, unknown_bits(l, e, CONSTANT_Z)));
+}
+
 static Term is_in_range(Lowering *l, const Ast *left, Term value, const Ast *range)
 {
     Op less = type_of(left)->is_signed ? OP_LTS : OP_LTU;

@@ -61,7 +61,7 @@ typedef struct Signal {
     bool is_memory, is_never_memory;
     uint32_t memory; /* its index plus one, once it has one */
 
-    bool is_flag, is_read, is_joined;
+    bool is_flag, is_input, is_read, is_joined;
     uint32_t last_reader, last_listed;
     struct Slot *slots;
     const struct Place *alias; /* of a `ref` argument */
@@ -207,7 +207,7 @@ typedef struct Scope {
 /* A body that has been lowered. */
 typedef struct {
     Module *module;
-    bool *floats; /* by port: it may be z */
+    bool *floats; /* by port: it may be z, or it is an input with a driver inside */
     bool is_open; /* A port floats, so its instances are inlined. */
     uint64_t nodes, memory_words;
 } Lowered;
@@ -425,6 +425,8 @@ Term string_expression(Lowering *l, const Ast *e);
 
 /* cases.c */
 Term matches(Lowering *l, const Ast *left, Term value, const Ast *right, Match match);
+/* Whether it is a literal with an x or z. */
+bool has_unknowns(Lowering *l, const Ast *e);
 /* With z as 0. */
 Term known_value(Lowering *l, const Ast *e);
 void run_case(Lowering *l, const Ast *s);

@@ -301,14 +301,28 @@ static void add_probes(Lowering *l, Signal *signal)
     }
 }
 
+/* An input that is also driven inside is an inout to a simulator. */
+static void find_driven_inputs(Body *body, const Ast *ports)
+{
+    Lowering *l = &body->l;
+    body->result.floats = NEW(&l->front->arena, bool, ports->count);
+    for (uint32_t i = 0; i < ports->count && !l->is_top; i++) {
+        const Ast *port = child(ports, i), *inside = child(port, PORT_INSIDE);
+        if (port->op != PORT_IN || !inside || inside->kind != AST_REFERENCE)
+            continue;
+        const Signal *signal = signal_of(l, child(inside, 0));
+        body->result.floats[i] = is_net(signal) && signal->drivers.count > 1;
+        body->result.is_open |= body->result.floats[i];
+    }
+}
+
 /* Sees where a z crosses a port, outwards or into an instance. */
 static void follow_z(Body *body, const Ref *outputs, uint32_t ports)
 {
     Lowering *l = &body->l;
     Enables outwards = {.kind = ANY_Z}, inwards = {.kind = SWITCHED_Z};
-    body->result.floats = NEW(&l->front->arena, bool, ports);
     for (uint32_t i = 0; i < ports && !l->is_top; i++) {
-        body->result.floats[i] = outputs[i] != NONE && may_float(l, &outwards, outputs[i]);
+        body->result.floats[i] |= outputs[i] != NONE && may_float(l, &outwards, outputs[i]);
         body->result.is_open |= body->result.floats[i];
     }
     for (uint32_t i = 0; i < body->members.count; i++) {
@@ -359,6 +373,9 @@ static void lower_scopes(Body *body, const Scope *scope, uint32_t level)
     l->scope = scope;
     const Ref *outputs = add_outputs(l, ports);
     if (has_failed(l) || l->must_redo)
+        return;
+    find_driven_inputs(body, ports);
+    if (body->result.is_open)
         return;
     begin_process(l, scope->body, IN_LOGIC);
     resolve_nets(l);

@@ -160,7 +160,7 @@ void resolve_nets(Lowering *l)
             make_registers(l, signal);
         /* Several blocks may use one variable as a counter or a temporary. */
         bool overlap = sort_drivers(signal);
-        if (overlap && !signal->is_read)
+        if (overlap && !signal->is_read && !signal->is_input)
             signal->drivers.count = 0;
         else if (overlap || signal->is_joined)
             PUSH(&l->arena, shared, signal);

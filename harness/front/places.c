@@ -64,7 +64,7 @@ static Step step_of(Lowering *l, const Ast *select)
     int64_t offset = -(int64_t)lowest_index(whole) - (select->op == SELECT_DOWN ? step.bias : 0);
     int64_t value;
     if (integer_value(l, x, is_signed, &value)) {
-        value += offset + step.bias;
+        value = has_unknowns(l, child(select, 1)) ? -1 : value + offset + step.bias;
         step.index = integer(l, 64, value < 0 ? (uint64_t)step.count + step.bias : (uint64_t)value);
         return step;
     }

@@ -49,6 +49,7 @@ static void note_target(Survey *s, const Ast *target, Timing timing)
     Signal *signal = signal_of(l, child(target, 0));
     signal->writers += signal->last_writer != l->process;
     signal->last_writer = l->process;
+    signal->is_input |= timing == CONTINUOUS;
     signal->has_blocking |= timing == BLOCKING;
     signal->has_clock |= s->context == IN_CLOCKED;
     signal->has_varying_row |= has_varying_row;

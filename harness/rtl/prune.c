@@ -1,6 +1,5 @@
 /* Removes choices that are already made. A value that is used only in one arm of a mux matters only
- * while that arm is selected, and nested `if`s come out of Yosys testing the same conditions again
- * at each level.
+ * while that arm is selected, and nested `if`s often test the same conditions again at each level.
  *
  * Going from users to operands, each node gets the facts that hold at all of its uses. Lists of
  * facts share their beginnings, so they form a tree and two are met at a common ancestor. */

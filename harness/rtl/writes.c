@@ -1,6 +1,6 @@
-/* Write ports. Yosys gives each assignment to a memory its own port, with the condition hidden in
- * a mask of enables. This pass moves conditions out of masks and joins neighbouring ports with one
- * address, as byte enables make them, so that a store is one scatter. */
+/* Write ports. Each assignment to a memory has its own. This pass moves conditions out of masks and
+ * joins neighbouring ports with one address, as byte enables make them, so that a store is one
+ * scatter. */
 #include "rtl/passes.h"
 
 #include <string.h>

@@ -43,11 +43,24 @@ Id Writer::optional(const Expression *e)
     return e ? expression(*e) : 0;
 }
 
+// A number without a size that starts with x or z, such as 'bz, fills any width with that.
+static std::optional<SVInt> filling_literal(const Expression &e)
+{
+    const auto *literal = e.unwrapImplicitConversions().as_if<IntegerLiteral>();
+    if (!literal || !literal->isDeclaredUnsized || !e.type->isIntegral())
+        return {};
+    const SVInt value = literal->getValue();
+    const bitwidth_t own = value.getBitWidth(), wanted = e.type->getBitWidth();
+    if (wanted <= own || !value[static_cast<int32_t>(own - 1)].isUnknown())
+        return {};
+    return value.sext(wanted);
+}
+
 // For operands whose x and z bits matter.
 Id Writer::folded(const Expression &e)
 {
     const bool is_value = e.type->isIntegral() && e.kind != ExpressionKind::ValueRange;
-    const ConstantValue value = is_value ? evaluate(e) : nullptr;
+    const ConstantValue value = is_value && !filling_literal(e) ? evaluate(e) : nullptr;
     return value ? constant(value, *e.type, e.sourceRange.start()) : expression(e);
 }
 
@@ -250,6 +263,8 @@ Id Writer::expression(const Expression &e)
     case ExpressionKind::Streaming:
         return stream(e, head);
     case ExpressionKind::Conversion: {
+        if (const auto filled = filling_literal(e))
+            return constant(*filled, *e.type, head.place);
         const auto &conversion = e.as<ConversionExpression>();
         const Expression &operand = conversion.operand();
         const bool is_propagated =

@@ -202,16 +202,14 @@ Id Writer::instance(const InstanceSymbol &symbol)
     bool is_open = !symbol.isModule();
     for (const PortConnection *connection : symbol.getPortConnections()) {
         const auto *one = connection->port.as_if<PortSymbol>();
-        const auto *several = connection->port.as_if<MultiPortSymbol>();
-        if (!one && !several) {
+        if (!one) {
             is_open = true;
             continue;
         }
-        const ArgumentDirection direction = one ? one->direction : several->direction;
-        is_open |= direction > ArgumentDirection::Out && !(one && one->isNullPort);
+        is_open |= one->direction > ArgumentDirection::Out && !one->isNullPort;
         const Expression *outside = connection->getExpression();
         const bool is_pulled_up =
-            one && direction == ArgumentDirection::In && !outside &&
+            one->direction == ArgumentDirection::In && !outside &&
             symbol.getDefinition().unconnectedDrive == UnconnectedDrive::Pull1;
         parts.push_back(is_pulled_up ? constant(SVInt(1, 1, true), one->getType(), symbol.location)
                                      : optional(outside));
@@ -345,7 +343,12 @@ void Writer::write_body(const Body &body)
     current = &body;
     Ids ports, members;
     for (const Symbol *one : body.getPortList()) {
-        if (one->kind != SymbolKind::InterfacePort)
+        // slang connects the parts of a port such as .p({a, b}) one by one, from the right.
+        const auto *several = one->as_if<MultiPortSymbol>();
+        if (several && !body.parentInstance->isTopLevel())
+            for (auto part = several->ports.rbegin(); part != several->ports.rend(); ++part)
+                ports.push_back(port(**part));
+        else if (one->kind != SymbolKind::InterfacePort)
             ports.push_back(port(*one));
         else if (body.parentInstance->isTopLevel())
             members.push_back(
