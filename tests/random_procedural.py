@@ -273,7 +273,9 @@ class Procedural(Module):
             right = f"{{{self.bits(2)}}}" if sign[0] in "<>" else self.value(place.width, 1)
             short, long = f"{name} {sign}= {right};", f"{name} = {name} {sign} {right};"
             step = self.choice((f"{name}++;", f"--{name};"))
-            return [self.choice((short, short, step)) if self.modern else plain(short, long)]
+            # Icarus takes a member on the left of such an operator as unsigned.
+            is_taken = self.modern and place.offset is None
+            return [self.choice((short, short, step)) if is_taken else plain(short, long)]
         if kind == 3 and (other := self.other_variable([place], operator)):
             return [f"{{{name}, {other.name}}} {operator} {self.value(place.width + other.width)};"]
         return [self.store(place, operator)]

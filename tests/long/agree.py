@@ -200,7 +200,10 @@ def shrink(seed: int, text: str, subject: Subject, folder: pathlib.Path) -> None
         return
 
     def holds(lines: list[str]) -> bool:
-        return judge(seed, "\n".join([*lines, ""]), subject, folder).kind == kind
+        is_kept = judge(seed, "\n".join([*lines, ""]), subject, folder).kind == kind
+        if is_kept:  # For whoever does not wait for the end.
+            shutil.copy(folder / "design.sv", folder / "smallest.sv")
+        return is_kept
 
     lines = text.splitlines()
     for is_fine in (False, True):
