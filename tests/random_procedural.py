@@ -30,6 +30,7 @@ from random_design import ZEROED, Module, either, indent
 
 KEEP = " // keep"
 HEAD = "`ifdef __ICARUS__\n`ifndef VERILATOR\n`define PLAIN\n`endif\n`endif\n"
+ALL_SIGNED = re.compile(r"default|(-?\d+('sh\w+)?(, |$))+")
 Lines = list[str]
 
 
@@ -356,10 +357,18 @@ class Procedural(Module):
                 labels.append(", ".join(self.label(kind, size) for _ in range(self.randint(1, 2))))
         if self.chance(0.5):
             labels.insert(self.choice((len(labels), self.randint(0, len(labels)))), "default")
+        if kind != "inside" and self.chance(0.33):
+            subject = f"$signed({subject})"
+        if subject[0] != "$" or not all(map(ALL_SIGNED.fullmatch, labels)):
+            # Verilator extends a label by its sign although the comparison is unsigned.
+            labels = [
+                either(label, label.replace("'s", "'"), "VERILATOR") if "'s" in label else label
+                for label in labels
+            ]
         head = {
             "reverse": "case (1'b1)",
             "inside": plain(f"case ({subject}) inside", "case (1'b1)"),
-        }.get(kind, f"{kind} ({self.choice(('{}', '{}', '$signed({})')).format(subject)})")
+        }.get(kind, f"{kind} ({subject})")
         words = ("unique ", "unique0 ", "priority ", "(* full_case, parallel_case *) ")
         arms = [line for label in labels for line in block(f"{label}:", self.body(depth - 1))]
         return [self.choice(words) * self.chance(0.4) + head, *indent(arms), "endcase"]
