@@ -231,6 +231,12 @@ class Module(Expressions):
         )
         self.signals.append(target)
 
+    def whole(self, signal: Signal) -> str:
+        """For a port. There, Icarus takes a signed member as unsigned."""
+        if signal.offset is None:
+            return signal.name
+        return either(signal.name, self.wire(signal.name, signal.width, signal.signed).name)
+
     def instance(self) -> None:
         child = self.choice(self.children)
         overrides = (
@@ -245,7 +251,7 @@ class Module(Expressions):
         for port in child.inputs[3:]:
             actuals = [
                 self.constant(self.choice((port.width, self.width()))),
-                self.pick().name,
+                self.whole(self.pick()),
                 f"{{1'b0, {self.value(port.width, 1)}}}",
             ]
             if not port.elastic and self.chance(0.4):

@@ -266,8 +266,9 @@ class Procedural(Module):
             word = replace(place.word, name=left)
             whole = f"{left} {operator} {self.value(word.width, 1)};"
             text = whole if place.packed or self.chance(0.6) else self.store(word, operator)
-            # Verilator drops the upper bits of an index.
-            return [f"`ifdef VERILATOR if ({test}) `endif {text}" if test else text]
+            # Verilator drops the upper bits of an index, and Icarus lets one run into the next row.
+            macro = "VERILATOR" if len(place.ranges) == 1 else "__ICARUS__"
+            return [f"`ifdef {macro} if ({test}) `endif {text}" if test else text]
         kind, name = self.randrange(12), place.name
         if kind < 3 and operator == "=" and place in self.signals:
             sign = self.choice(("+", "-", "^", "|", "&", "<<", ">>", ">>>"))
@@ -479,8 +480,11 @@ class Procedural(Module):
         word = "task" if kind == "task" else "function"
         what = {"task": name, "void": f"void {name}", "function": result.declaration()}[kind]
         ports = ", ".join(f"{direction} {signal.declaration()}" for direction, signal in arguments)
-        self.lines += [f"{word} {'automatic ' * automatic}{what}({ports});", *indent(lines)]
-        self.lines.append(f"end{word}")
+        # Icarus takes turns between two blocks that are in one task, which mixes static variables.
+        lifetime = (
+            "automatic " if automatic else plain("", "automatic") * (kind == "task" and closed)
+        )
+        self.lines += [f"{word} {lifetime}{what}({ports});", *indent(lines), f"end{word}"]
         width, text = result.width * (kind == "function"), "" if closed else "\n".join(lines)
         self.routines.append(Routine(name, arguments, width, automatic, text))
 
