@@ -3,6 +3,7 @@
 #ifndef RTL_BUILD_H
 #define RTL_BUILD_H
 
+#include "base/index.h"
 #include "rtl/netlist.h"
 
 typedef struct Builder Builder;
@@ -18,6 +19,7 @@ struct Builder {
     uint32_t owner;      /* likewise */
     Arena scratch;       /* lasts until build_finish() */
     struct SharedNode *shared;
+    Index joined; /* for slices.c */
     uint32_t shared_size, rule_depth;
 };
 

@@ -91,12 +91,18 @@ static Ref joined(Builder *b, Ref low, Ref high)
         return resize(b, slice(b, under.of, under.start, over.end - under.start), width, true);
     if (!are_alike(b, low, high, LIKENESS_DEPTH))
         return NONE;
+    /* Logic that branches and meets again would be joined once for each way through it. */
+    Ref known = index_get(&b->joined, pair_key(low, high));
+    if (known != NONE && at(b, known)->owner == b->owner)
+        return known;
     Node both = *at(b, low);
     Ref args[3] = {both.arg[0]};
     for (uint32_t i = first_data(&both); i < both.count; i++)
         args[i] = concat(b, REFS(both.arg[i], at(b, high)->arg[i]));
     both.width = width, both.arg = args;
-    return build(b, both);
+    known = build(b, both);
+    index_put(&b->scratch, &b->joined, pair_key(low, high), known);
+    return known;
 }
 
 static Ref tidy_concat(Builder *b, const Node *node)
