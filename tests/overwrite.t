@@ -46,7 +46,7 @@ keeps("a file list", "files.lst", INPUT, "run", "-f", "files.lst", "--log", "fil
 VECTORS = [*RUN, "--vectors", "vectors.csv", "--outputs"]
 keeps("the vectors", "vectors.csv", INPUT, *VECTORS, "vectors.csv")
 keeps("by a hard link", "hard.csv", INPUT, *VECTORS, "hard.csv")
-keeps("the first file of `--vcd *.v`", "other.v", "a source file", "run", "--vcd", "other.v", "acc.v")
+keeps("the first of `--vcd *.v`", "other.v", "a source file", "run", "--vcd", "other.v", "acc.v")
 keeps("a link to another source", "other.v", "a source file", *RUN, "--outputs", "soft-other.csv")
 
 h.write("suite.yaml", "design: counter\nbackend: reference\ncycles: 10\n")

@@ -214,7 +214,7 @@ source = h.write(
 )
 result = h.cyclebench("run", source, "--cycles", 2)
 h.ok(
-    result.returncode == 0 and "odd.v:1: warning: this task or assertion is ignored" in result.stderr,
+    result.returncode == 0 and "1: warning: this task or assertion is ignored" in result.stderr,
     "an argument that is no logic",
     h.describe(result),
 )

@@ -34,7 +34,8 @@ static Term unknown_bits(Lowering *l, const Ast *e, uint32_t plane)
 bool has_unknowns(Lowering *l, const Ast *e)
 {
     return unconverted(e)->kind == AST_CONSTANT && child(unconverted(e), CONSTANT_X) &&
-           (used_bits(l, unknown_bits(l, e, CONSTANT_X)) || used_bits(l, unknown_bits(l, e, CONSTANT_Z)));
+           (used_bits(l, unknown_bits(l, e, CONSTANT_X)) ||
+            used_bits(l, unknown_bits(l, e, CONSTANT_Z)));
 }
 
 static Term is_in_range(Lowering *l, const Ast *left, Term value, const Ast *range)

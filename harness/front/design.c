@@ -94,7 +94,8 @@ static Bindings relative_names(Arena *arena, Bindings inputs)
         if (!map_get(&places, input->name, &place)) {
             map_put(arena, &places, input->name, names.count);
             PUSH(arena, names, *input);
-        } else if (names.at[place].value && !equal(names.at[place].value, input->value)) {
+        } else if (place < names.count && names.at[place].value &&
+                   !equal(names.at[place].value, input->value)) {
             names.at[place].value = NULL;
         }
     }

@@ -315,13 +315,13 @@ void assign(Lowering *l, const Ast *target, Term value, Timing timing)
 Signal *assigned_signal(Lowering *l, const Ast *target)
 {
     while (target->kind == AST_SELECT || target->kind == AST_FIELD || target->kind == AST_CONCAT)
-        target = child(target, 0);
+        target = operand(target, 0);
     return target->kind == AST_REFERENCE ? signal_of(l, child(target, 0)) : NULL;
 }
 
 Term assignment(Lowering *l, const Ast *e, Timing timing)
 {
-    Compound compound = {.target = child(e, 0)}, *outer = l->compound;
+    Compound compound = {.target = operand(e, 0)}, *outer = l->compound;
     if (l->context != IN_INITIAL)
         set_origin(l, e->file ? e : l->statement, assigned_signal(l, compound.target));
     l->compound = &compound;

@@ -321,8 +321,8 @@ Ref as_ref(Lowering *l, Term x);
 Term integer(Lowering *l, uint32_t width, uint64_t value);
 Term filled(Lowering *l, uint32_t width, bool bit);
 Term from_words(Lowering *l, const Word *words, uint32_t start, uint32_t width);
-/* Writes a constant into `words` from bit `at` on. */
-void to_words(const Lowering *l, Term x, Word *words, uint32_t at);
+/* Writes a constant into `words` from bit `start` on. */
+void to_words(const Lowering *l, Term x, Word *words, uint32_t start);
 bool is_constant(const Lowering *l, Term x);
 /* How many of its low bits can be 1. */
 uint32_t used_bits(const Lowering *l, Term x);

@@ -78,7 +78,7 @@ static void gather(Body *body, const Scope *scope, uint32_t level)
     Lowering *l = &body->l;
     const Ast *members = child(scope->body, BODY_MEMBERS);
     for (uint32_t i = 0; i < members->count && !has_failed(l); i++) {
-        Member member = {.node = child(members, i), .scope = scope};
+        Member member = {.node = operand(members, i), .scope = scope};
         l->scope = scope;
         if (member.node->kind == AST_INSTANCE)
             member = gather_instance(body, scope, member.node, level);
@@ -443,14 +443,14 @@ static Lowered lower_anew(Front *front, const Ast *node, uint32_t level)
 /* NULL after a fault. */
 static const Lowered *lower_body(Front *front, const Ast *body, uint32_t level)
 {
-    if (!index_get(&front->by_body, body->number)) {
-        Lowered lowered = lower_anew(front, body, level);
-        PUSH(&front->arena, front->lowered, arena_copy(&front->arena, &lowered, 1, sizeof lowered));
-        index_put(&front->arena, &front->by_body, body->number, front->lowered.count);
-    }
-    return front->tree->has_failed
-               ? NULL
-               : front->lowered.at[index_get(&front->by_body, body->number) - 1];
+    uint32_t known = index_get(&front->by_body, body->number);
+    if (known && known <= front->lowered.count)
+        return front->lowered.at[known - 1];
+    Lowered *lowered = NEW(&front->arena, Lowered, 1);
+    *lowered = lower_anew(front, body, level);
+    PUSH(&front->arena, front->lowered, lowered);
+    index_put(&front->arena, &front->by_body, body->number, front->lowered.count);
+    return front->tree->has_failed ? NULL : lowered;
 }
 
 bool lower_design(Tree *tree, Elaboration *run, Netlist *netlist)

@@ -201,6 +201,12 @@ static uint32_t final_width(const Place *place)
                               : place->width;
 }
 
+static Term read_container(Lowering *l, const Place *place, uint32_t low, uint32_t width)
+{
+    return place->signal ? read_bits(l, place->signal, low, width)
+                         : part(l, place->value, low, width);
+}
+
 static Term read_from(Lowering *l, const Place *place, uint32_t next, uint32_t low, uint32_t width);
 
 /* Among the 2^level elements from `first` on. */
@@ -219,8 +225,10 @@ static Term read_tree(Lowering *l, const Place *place, uint32_t next, uint32_t l
 
 static Term read_from(Lowering *l, const Place *place, uint32_t next, uint32_t low, uint32_t width)
 {
-    const Step *step = next < place->steps.count ? &place->steps.at[next] : NULL;
-    if (step && is_known(step)) {
+    if (next >= place->steps.count)
+        return read_container(l, place, low, width);
+    const Step *step = &place->steps.at[next];
+    if (is_known(step)) {
         Overlap o = overlap(step, step->index.bits);
         if (!o.width)
             return integer(l, final_width(place), 0);
@@ -228,14 +236,13 @@ static Term read_from(Lowering *l, const Place *place, uint32_t next, uint32_t l
         return o.width == selected_width(step) ? value
                                                : padded(l, value, o.start, selected_width(step));
     }
-    if (step && goes_by_element(step)) {
+    if (goes_by_element(step)) {
         uint32_t levels = MIN(step->index.width, bit_length(step->count - 1));
         Term value = read_tree(l, place, next, low, 0, levels);
         Term is_past = truth(l, part(l, step->index, levels, step->index.width - levels));
         return choose(l, is_past, integer(l, value.width, 0), value);
     }
-    Term value =
-        place->signal ? read_bits(l, place->signal, low, width) : part(l, place->value, low, width);
+    Term value = read_container(l, place, low, width);
     for (; next < place->steps.count; next++)
         value = extract(l, &place->steps.at[next], value);
     return value;
@@ -310,7 +317,7 @@ void write_place(Lowering *l, const Place *place, Term value, Timing timing)
 {
     if (!place->signal)
         refuse(l, l->statement, "this kind of assignment is not supported");
-    if (has_failed(l))
+    if (has_failed(l) || !place->signal)
         return;
     if (!place->address.width) {
         write_to(l, place, 0, place->low, value, timing);

@@ -30,7 +30,7 @@ static Piece find_hold(Hold *h, Ref ref, uint32_t start)
     Piece result = {.when = TRUE_TERM, .low = h->low};
     uint32_t known = node.op == OP_MUX ? index_get(&h->known, pair_key(ref, start)) : 0;
     if (node.op != OP_MUX || known)
-        return known ? h->found.at[known - 1] : result;
+        return known && known <= h->found.count ? h->found.at[known - 1] : result;
     Piece arms[] = {find_hold(h, node.arg[MUX_THEN], start),
                     find_hold(h, node.arg[MUX_ELSE], start)};
     if (!is_true(arms[0].when) || !is_true(arms[1].when)) {
@@ -56,10 +56,10 @@ const char *row_name(Lowering *l, const Signal *signal, uint32_t bit)
     const char *name = signal->name;
     for (const AstType *type = type_of(signal->variable); type->kind == TYPE_ARRAY;
          type = element_of(type)) {
-        int64_t place = bit / element_of(type)->width;
+        long long place = bit / element_of(type)->width;
         bit %= element_of(type)->width;
         name = format(l->b.module->arena, "%s[%lld]", name,
-                      (long long)(type->right + (type->left < type->right ? -place : place)));
+                      type->right + (type->left < type->right ? -place : place));
     }
     return name;
 }

@@ -29,6 +29,12 @@ static inline const Ast *child(const Ast *node, uint32_t i)
     return i < node->count ? at_distance(node, ((const int32_t *)(node + 1))[i]) : NULL;
 }
 
+/* For one that ast.h does not put in brackets. */
+__attribute__((returns_nonnull)) static inline const Ast *operand(const Ast *node, uint32_t i)
+{
+    return (const Ast *)((const uint32_t *)node + ((const int32_t *)(node + 1))[i]);
+}
+
 static inline const AstType *type_of(const Ast *node)
 {
     return at_distance(node, node->type);

@@ -348,13 +348,14 @@ Id Writer::loop(const Statement &s, Head head)
     if (const auto *each = s.as_if<ForeachLoopStatement>()) {
         Id body = statement(&each->body), outermost = 0;
         for (auto dim = each->loopDims.rbegin(); dim != each->loopDims.rend(); ++dim) {
-            if (!dim->range)
+            const std::optional<ConstantRange> range = dim->range;
+            if (!range)
                 return note(AST_UNSUPPORTED, head.place, "an array of varying size");
             if (!dim->loopVar)
                 continue;
             Compilation &compilation = current->getCompilation();
             head.type = type(*compilation.emplace<FixedSizeUnpackedArrayType>(
-                compilation.getBitType(), *dim->range, 0U, 0U));
+                compilation.getBitType(), *range, 0U, 0U));
             outermost = body = node(as(head, AST_FOREACH, 0, tree::IS_INNER),
                                     {reference(*dim->loopVar, head.place), body});
         }

@@ -383,7 +383,8 @@ Id Reader::elaborate()
         const Trees kept = trees;
         is_verilog = true;
         parse_all();
-        if ((error = first_parse_error())) {
+        error = first_parse_error();
+        if (error) {
             const SourceLocation newer = sources.getFullyExpandedLoc(first.location),
                                  older = sources.getFullyExpandedLoc(error->location);
             const bool is_later =
@@ -492,9 +493,10 @@ int main(int argc, char **argv)
     }
     pthread_attr_t attributes;
     pthread_t thread;
+    void *words = static_cast<void *>(argv);
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, STACK_BYTES);
-    if (pthread_create(&thread, &attributes, read_design, argv) != 0)
-        read_design(argv);
+    if (pthread_create(&thread, &attributes, read_design, words) != 0)
+        read_design(words);
     pthread_join(thread, nullptr);
 }

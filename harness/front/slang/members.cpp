@@ -78,7 +78,7 @@ void Writer::reach(const Symbol &symbol)
         above.insert(body);
     for (; there && !above.count(there); there = parent_of(*there))
         merge(*there);
-    for (const Body *body = current; body != there; body = parent_of(*body))
+    for (const Body *body = current; body && body != there; body = parent_of(*body))
         merge(*body);
 }
 

@@ -37,7 +37,7 @@ class Writer
     // nodes.cpp
     Id node(const Head &head, const Ids &children = {});
     Id text(std::string_view bytes);
-    Id note(tree::AstKind kind, slang::SourceLocation place, std::string_view words, Id type = 0);
+    Id note(tree::AstKind kind, slang::SourceLocation place, std::string_view said, Id of = 0);
     Id file_names();
     bool save(const char *path, Id root);
     // members.cpp
@@ -58,7 +58,7 @@ class Writer
     Id type(const slang::ast::Type &given);
     uint32_t width(const slang::ast::Type &given);
     Id constant(const slang::ConstantValue &value, const slang::ast::Type &of,
-                slang::SourceLocation place, std::optional<std::string_view> words = {});
+                slang::SourceLocation place, std::optional<std::string_view> said = {});
     uint32_t label(const slang::ast::Symbol &symbol);
 
     // expressions.cpp
