@@ -275,9 +275,11 @@ class Procedural(Module):
             right = f"{{{self.bits(2)}}}" if sign[0] in "<>" else self.value(place.width, 1)
             short, long = f"{name} {sign}= {right};", f"{name} = {name} {sign} {right};"
             step = self.choice((f"{name}++;", f"--{name};"))
-            # Icarus takes a member on the left of such an operator as unsigned.
-            is_taken = self.modern and place.offset is None
-            return [self.choice((short, short, step)) if is_taken else plain(short, long)]
+            if not self.modern or place.offset is not None:  # Icarus takes a member as unsigned.
+                return [plain(short, long)]
+            if place.width == 1:  # It cuts the amount of a shift to the width on the left.
+                short = plain(short, long)
+            return [self.choice((short, short, step))]
         if kind == 3 and (other := self.other_variable([place], operator)):
             return [f"{{{name}, {other.name}}} {operator} {self.value(place.width + other.width)};"]
         return [self.store(place, operator)]
