@@ -9,8 +9,9 @@ random_design.py, and the others are of random_procedural.py. Icarus runs under 
 simulators.py, so its side owes nothing to cyclebench. An x from Icarus is the generator's fault.
 
 A design that disagrees gets a folder with its source, its inputs, Icarus's bench, the command, and
-a note with the first difference. `--subject verilator` tests the generator instead. About one design
-in a hundred differs there, since Verilator gets `>>>` wrong for a constant amount past 32.
+a note with the first difference. `--subject verilator` tests the generator instead. About one
+design in a hundred differs there, since Verilator gets `>>>` wrong for a constant amount past 32. A
+design that is shrunk may gain a latch or an x, so read it before you trust it.
 """
 
 import argparse
