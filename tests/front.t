@@ -16,7 +16,6 @@ import subprocess
 import sys
 
 import front_cases
-
 import harness as h
 
 SUFFIXES = ("v", "sv")

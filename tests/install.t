@@ -35,6 +35,8 @@ guides = {s.split("\n")[0]: re.search(r"```sh\n(.*?)```", s, re.S)[1] for s in s
 h.equal(len(guides), 4, "four guides")
 
 run("a clone", "git", "-c", "safe.directory=*", "clone", "-q", h.ROOT.as_uri(), CLONE)
+(CLONE / "build").mkdir()
+run("slang, as ./setup fetched it", "cp", "-a", h.ROOT / "build/slang", CLONE / "build")
 script = """cmake -S . -B build -DCMAKE_BUILD_TYPE=Quick -DBUILD_TESTING=OFF
 cmake --build build --parallel "$(nproc)"
 cmake --install build --prefix ../first

@@ -11,12 +11,11 @@ this Icarus has. long/agree.py is the long run, and shrinks a design.
 import functools
 import sys
 
+import harness as h
+import random_design
 import random_procedural
 import simulators
 from long import agree
-
-import harness as h
-import random_design
 
 COUNT = int(sys.argv[1]) if len(sys.argv) > 1 else 8 if h.IS_SANITIZED else 32
 FIRST = int(sys.argv[2]) if len(sys.argv) > 2 else 0

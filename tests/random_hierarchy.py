@@ -23,9 +23,8 @@ import re
 import sys
 from typing import NamedTuple
 
-from random_expression import Signal
-
 from random_design import Module, indent
+from random_expression import Signal
 
 LEAST_LEAVES, MOST_LEAVES = 8, 150
 MODE_WIDTH = 12

@@ -24,9 +24,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from random_expression import Expr, Signal
-
 from random_design import ZEROED, Module, either, indent
+from random_expression import Expr, Signal
 
 KEEP = " // keep"
 HEAD = "`ifdef __ICARUS__\n`ifndef VERILATOR\n`define PLAIN\n`endif\n`endif\n"

@@ -245,7 +245,7 @@ typedef struct {
     LIST(State) states;    /* by register */
     LIST(Race) races;
     Index idle_levels; /* of resets, plus one */
-    bool has_z;
+    bool has_z, has_open_ports;
     Enables written_z;
 
     /* Where the lowering is. */

@@ -54,6 +54,22 @@ static void leave_logic(Lowering *l, const Branch *branch, const Interval *inter
                       .source = branch->source});
 }
 
+static void add_row_writes(Lowering *l, Timing timing)
+{
+    for (uint32_t i = 0; i < l->row_writes.count; i++) {
+        const RowWrite *w = &l->row_writes.at[i];
+        if (w->timing != timing || is_false(w->enable))
+            continue;
+        l->b.where = w->origin;
+        const Term terms[] = {w->address, w->data, w->mask, w->enable};
+        Ref args[] = {NONE, NONE, NONE, NONE, l->edges.count ? l->edges.at[0] : NONE};
+        for (size_t j = 0; j < COUNT_OF(terms); j++)
+            args[j] = as_ref(l, terms[j]);
+        effect(&l->b, OP_WRITE, memory_of(l, w->signal), args, WRITE_CLOCK + (l->edges.count > 0));
+        l->has_open_ports |= !l->edges.count;
+    }
+}
+
 void end_process(Lowering *l)
 {
     if (!l->whole.arms.count)
@@ -62,6 +78,8 @@ void end_process(Lowering *l)
     close_arm(l, &l->whole);
     l->strengths = 0;
     each_interval(l, &l->whole, leave_logic);
+    add_row_writes(l, BLOCKING);
+    add_row_writes(l, NONBLOCKING);
 }
 
 static Term value_or(Lowering *l, const Piece *piece, const Interval *interval)
@@ -203,21 +221,6 @@ static Level level_of(const Lowering *l, Ref edge, bool is_active)
     return (Level){inverse ? inverse->arg[0] : edge, is_active != (inverse != NULL), is_active};
 }
 
-static void add_row_writes(Lowering *l, Timing timing)
-{
-    for (uint32_t i = 0; i < l->row_writes.count; i++) {
-        const RowWrite *w = &l->row_writes.at[i];
-        if (w->timing != timing || is_false(w->enable))
-            continue;
-        l->b.where = w->origin;
-        const Term terms[] = {w->address, w->data, w->mask, w->enable};
-        Ref args[] = {NONE, NONE, NONE, NONE, l->edges.at[0]};
-        for (size_t j = 0; j < COUNT_OF(terms); j++)
-            args[j] = as_ref(l, terms[j]);
-        effect(&l->b, OP_WRITE, memory_of(l, w->signal), args, COUNT_OF(args));
-    }
-}
-
 static void run_clocked(Lowering *l, const Ast *process, const Ast *control)
 {
     find_edges(l, control);
@@ -245,8 +248,6 @@ static void run_clocked(Lowering *l, const Ast *process, const Ast *control)
         }
     }
     each_interval(l, &branch, leave_state);
-    add_row_writes(l, BLOCKING);
-    add_row_writes(l, NONBLOCKING);
 }
 
 static const Ast *only_statement(const Ast *process)

@@ -4,7 +4,7 @@
 #include "front/lower.h"
 
 /* Above this, an array is a memory even if every write has a constant index. */
-enum { MOST_REGISTER_ROWS = 1 << 16 };
+enum { MOST_REGISTER_ROWS = 1 << 16, FEWEST_LATCH_ROWS = 8 };
 
 typedef struct {
     Lowering *l;
@@ -54,7 +54,11 @@ static void note_target(Survey *s, const Ast *target, Timing timing)
     signal->has_clock |= s->context == IN_CLOCKED;
     signal->has_varying_row |= has_varying_row;
     signal->is_written_in_parts |= is_part;
-    signal->is_never_memory |= s->context != IN_CLOCKED || (s->has_resets && !has_varying_row);
+    /* Latches are a memory only if there are many, and an address picks among them. */
+    if (s->context == IN_CLOCKED)
+        signal->is_never_memory |= s->has_resets && !has_varying_row;
+    else
+        signal->is_never_memory |= !has_varying_row || signal->rows < FEWEST_LATCH_ROWS;
     if (has_flag(signal, IS_GLOBAL) &&
         (!l->is_top || index_get(&l->front->used_globals, signal->variable->number)))
         refuse(l, target,

@@ -277,7 +277,8 @@ void write_memory(Lowering *l, Signal *signal, Term address, Term data, Term mas
     bool is_in_reset = false;
     for (uint32_t i = 0; i < l->assumed.count; i++)
         is_in_reset |= l->assumed.at[i].is_active;
-    if (l->context != IN_CLOCKED || is_in_reset)
+    bool is_logic = l->context != IN_CLOCKED && is_constant(l, address);
+    if (is_logic || is_in_reset || timing == CONTINUOUS)
         learn(l, signal->variable);
     else
         PUSH(&l->scratch, l->row_writes,

@@ -23,7 +23,7 @@ static Ref clock_pin(const Node *node)
         return node->arg[NEXT_CLOCK];
     if (node->op == OP_TASK)
         return node->arg[TASK_CLOCK];
-    return node->op == OP_WRITE ? node->arg[WRITE_CLOCK] : NONE;
+    return node->op == OP_WRITE && node->count > WRITE_CLOCK ? node->arg[WRITE_CLOCK] : NONE;
 }
 
 /* The operand that a node merely passes on or inverts, or NONE. */
@@ -75,7 +75,7 @@ static bool choose_behind_gates(const Finder *f, const Node *user, Ref pin, Erro
         f->is_clock[inputs.at[i]] |= looks_like_clock(names.at[i]);
         has_clock |= f->is_clock[inputs.at[i]];
     }
-    if (has_clock || has_state || user->op == OP_ASYNC)
+    if (has_clock || has_state || clock_pin(user) == NONE)
         return true;
     return inputs.count == 0 || bad_input(error, node_where(user),
                                           "any of %s could be the clock here; name it with --clock",
@@ -98,6 +98,8 @@ static bool guess_clocks(const Finder *f, Clocks *clocks, Error *error)
         const Node *node = &f->nodes[ref];
         bool is_latch = node->op == OP_ASYNC && clock_pin(&f->nodes[next_node[node->imm]]) == NONE;
         Ref pin = is_latch ? node->arg[ASYNC_ACTIVE] : clock_pin(node);
+        if (node->op == OP_WRITE && pin == NONE)
+            pin = node->arg[WRITE_ENABLE];
         if (pin != NONE && !is_done[pin] && !choose_behind_gates(f, node, pin, error))
             return false;
         is_done[pin] = true;

@@ -9,6 +9,8 @@
 #include "rtl/events.h"
 #include "rtl/passes.h"
 
+#include <string.h>
+
 enum { MOST_ROUNDS = 256, MOST_LATCH_ROUNDS = 64 };
 
 /* Why a value may have changed in the last round: NONE, the one clock that caused it, or this. */
@@ -26,6 +28,12 @@ typedef struct {
     Ref address, data, mask, enable;
 } Written;
 
+/* A port without a clock. */
+typedef struct {
+    const Node *port;
+    Written last;
+} OpenPort;
+
 typedef struct {
     Builder b;
     const Graph *old;
@@ -37,6 +45,7 @@ typedef struct {
     State *states;
     uint32_t state_count, reset_count;
     LIST(Written) writes;
+    LIST(OpenPort) open_ports;
     uint32_t visible_writes;
     bool changed, had_edge;
     const Node *culprit; /* the last to change */
@@ -186,19 +195,48 @@ static void sample_register(Unroller *u, State *s, bool resets_are_over)
     b->rules = FOLDING;
 }
 
+static Written present_write(const Unroller *u, const Node *port)
+{
+    return (Written){port->imm, u->now[port->arg[WRITE_ADDRESS]], u->now[port->arg[WRITE_DATA]],
+                     u->now[port->arg[WRITE_MASK]], u->now[port->arg[WRITE_ENABLE]]};
+}
+
+static void add_write(Unroller *u, const Node *port, Written w)
+{
+    effect(&u->b, OP_WRITE, w.memory, REFS(w.address, w.data, w.mask, w.enable));
+    PUSH(&u->b.scratch, u->writes, w);
+    u->culprit = port;
+}
+
 static void sample_write(Unroller *u, const Node *port)
 {
-    Builder *b = &u->b;
-    continue_from(b, port);
+    continue_from(&u->b, port);
     Ref edge = has_risen(u, port->arg[WRITE_CLOCK]);
-    if (is_zero(b, edge))
+    if (is_zero(&u->b, edge))
         return;
-    Written w = {port->imm, u->now[port->arg[WRITE_ADDRESS]], u->now[port->arg[WRITE_DATA]],
-                 u->now[port->arg[WRITE_MASK]],
-                 binary(b, OP_AND, edge, u->now[port->arg[WRITE_ENABLE]])};
-    effect(b, OP_WRITE, w.memory, REFS(w.address, w.data, w.mask, w.enable));
-    PUSH(&b->scratch, u->writes, w);
-    u->had_edge = true, u->culprit = port;
+    Written w = present_write(u, port);
+    w.enable = binary(&u->b, OP_AND, edge, w.enable);
+    add_write(u, port, w);
+    u->had_edge = true;
+}
+
+/* Each writes anew whenever what it is given may have changed. */
+static void follow_open_ports(Unroller *u)
+{
+    for (uint32_t i = 0; i < u->open_ports.count; i++) {
+        OpenPort *open = &u->open_ports.at[i];
+        Written w = present_write(u, open->port);
+        continue_from(&u->b, open->port);
+        if (!is_zero(&u->b, w.enable) && memcmp(&w, &open->last, sizeof w) != 0)
+            add_write(u, open->port, w);
+        open->last = w;
+    }
+}
+
+static bool has_clock(const Node *node)
+{
+    return node->op == OP_WRITE ? node->count > WRITE_CLOCK
+                                : node->op == OP_NEXT && node->count > NEXT_CLOCK;
 }
 
 static Ref task_fires(Unroller *u, const Node *task)
@@ -226,8 +264,7 @@ static bool may_have_edge(Unroller *u)
 {
     EACH_NODE (ref, u->old) {
         const Node *node = &u->nodes[ref];
-        bool is_clocked = node->op == OP_WRITE || (node->op == OP_NEXT && node->count > NEXT_CLOCK);
-        if (is_clocked && !is_zero(&u->b, has_risen(u, node->arg[node->count - 1])))
+        if (has_clock(node) && !is_zero(&u->b, has_risen(u, node->arg[node->count - 1])))
             return true;
         if (node->op == OP_TASK && !is_zero(&u->b, task_fires(u, node)))
             return true;
@@ -304,7 +341,7 @@ static bool run_round(Unroller *u, bool is_first, bool resets_are_over, bool *is
             sample_register(u, s, resets_are_over);
     }
     EACH_NODE (ref, u->old) {
-        if (u->nodes[ref].op == OP_WRITE)
+        if (u->nodes[ref].op == OP_WRITE && has_clock(&u->nodes[ref]))
             sample_write(u, &u->nodes[ref]);
         if (u->nodes[ref].op == OP_TASK)
             sample_task(u, &u->nodes[ref]);
@@ -313,8 +350,7 @@ static bool run_round(Unroller *u, bool is_first, bool resets_are_over, bool *is
     if (!settle_latches(u))
         return false;
 
-    *is_quiet = u->visible_writes == u->writes.count;
-    u->visible_writes = u->writes.count;
+    *is_quiet = true;
     for (State *s = u->states; s < u->states + u->state_count; s++) {
         bool is_register = s->next && !is_latch(s);
         s->cause = is_register && s->upcoming == s->value ? NONE : s->upcoming_cause;
@@ -323,6 +359,11 @@ static bool run_round(Unroller *u, bool is_first, bool resets_are_over, bool *is
         if (s->cause != NONE)
             *is_quiet = false, u->culprit = s->next;
     }
+    /* While only resets are spreading, an open port waits for their end. */
+    if (*is_quiet || u->had_edge)
+        follow_open_ports(u);
+    *is_quiet &= u->visible_writes == u->writes.count;
+    u->visible_writes = u->writes.count;
     return true;
 }
 
@@ -359,17 +400,21 @@ static void find_control(Unroller *u)
             u->reset_count += !is_reset[node->arg[ASYNC_ACTIVE]];
             is_reset[node->arg[ASYNC_ACTIVE]] = true;
         }
-        uint32_t first = u->is_control[ref] || node->op == OP_ASYNC ? 0
-                         : node->op == OP_NEXT                      ? NEXT_CLOCK
-                         : node->op == OP_TASK                      ? TASK_CLOCK
-                         : node->op == OP_WRITE                     ? WRITE_CLOCK
-                                                                    : node->count;
+        bool is_open = node->op == OP_WRITE && !has_clock(node);
+        uint32_t first = u->is_control[ref] || node->op == OP_ASYNC || is_open ? 0
+                         : node->op == OP_NEXT                                 ? NEXT_CLOCK
+                         : node->op == OP_TASK                                 ? TASK_CLOCK
+                         : node->op == OP_WRITE                                ? WRITE_CLOCK
+                                                                               : node->count;
         for (uint32_t i = first; i < node->count; i++)
             u->is_control[node->arg[i]] = true;
     }
-    EACH_NODE (ref, u->old)
+    EACH_NODE (ref, u->old) {
         if (u->is_control[ref])
             PUSH(arena, u->control, ref);
+        if (u->nodes[ref].op == OP_WRITE && !has_clock(&u->nodes[ref]))
+            PUSH(arena, u->open_ports, (OpenPort){.port = &u->nodes[ref]});
+    }
 }
 
 /* A register that gives `value` in the next cycle, and `init` in the first. */

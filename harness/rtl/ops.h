@@ -18,7 +18,8 @@ typedef enum {
 
     /* Effects. They take place together, at the end of the cycle. */
     OP_OUTPUT, /* value */
-    /* Clocks and OP_ASYNC are gone after resolve_clocks(). A latch has OP_ASYNC and no clock. */
+    /* Clocks and OP_ASYNC are gone after resolve_clocks(). Until then, a latch has OP_ASYNC and
+     * no clock, and a write without a clock takes place for as long as it is enabled. */
     OP_NEXT,     /* value [, clock] */
     OP_WRITE,    /* address, data, mask, enable [, clock]; of two, the later node wins */
     OP_ASYNC,    /* active, value [, triggers]: what a register takes without its clock */

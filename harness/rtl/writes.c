@@ -6,7 +6,7 @@
 #include <string.h>
 
 typedef struct {
-    Ref arg[WRITE_ENABLE + 1];
+    Ref arg[WRITE_CLOCK + 1];
     uint32_t count; /* 0 while no port is held back */
     Ref reach;      /* a constant: the bits that it may write */
 } Write;
@@ -54,6 +54,7 @@ static Ref enabled_mask(Builder *b, const Write *w)
 static bool join_ports(Builder *b, Write *w, const Write *later)
 {
     if (!w->count || w->arg[WRITE_ADDRESS] != later->arg[WRITE_ADDRESS] ||
+        w->arg[WRITE_CLOCK] != later->arg[WRITE_CLOCK] ||
         !is_zero(b, binary(b, OP_AND, w->reach, later->reach)))
         return false;
     w->arg[WRITE_DATA] = binary(b, OP_OR, binary(b, OP_AND, w->arg[WRITE_DATA], w->reach),

@@ -33,11 +33,10 @@ from typing import NamedTuple
 TESTS = pathlib.Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(TESTS))
 
+import random_design  # noqa: E402
 import random_procedural  # noqa: E402
 import simulators  # noqa: E402
 from simulators import Bench, Failure  # noqa: E402
-
-import random_design  # noqa: E402
 
 PROGRAM = pathlib.Path(os.environ.get("CYCLEBENCH", TESTS.parent / "build/cyclebench")).resolve()
 CYCLES = 40
