@@ -345,8 +345,7 @@ Ref noted_wire(Lowering *l, Note note, uint32_t width);
 /* NULL unless it is such a wire. */
 const Note *note_of(const Lowering *l, Ref ref);
 Term high_impedance(Lowering *l, uint32_t width);
-
-/* prove.c: whether a condition can be shown never to hold. Wires are looked through once they are
+/* Whether a condition can be shown never to hold. Wires are looked through once they are
  * all driven. */
 bool is_never(Lowering *l, Term condition, bool sees_wires);
 

@@ -288,3 +288,29 @@ Term look_up(Lowering *l, const Term *rows, uint32_t count, Term index)
     uint32_t memory = table_memory(l, rows, count);
     return as_term(l, read_row(&l->b, memory, as_ref(l, index)));
 }
+
+static uint64_t own_bit(Ref wire, uint32_t bit)
+{
+    return pair_key(~wire, bit | 1U << 31);
+}
+
+static uint64_t signal_bit(const void *context, Ref wire, uint32_t bit)
+{
+    const Note *note = note_of(context, wire);
+    return note && note->kind == READS ? pair_key(~note->signal->number, note->low + bit)
+                                       : own_bit(wire, bit);
+}
+
+static uint64_t undriven_bit(const void *context, Ref wire, uint32_t bit)
+{
+    const Note *note = note_of(context, wire);
+    return note && note->kind == READS ? 0 : own_bit(wire, bit);
+}
+
+bool is_never(Lowering *l, Term condition, bool sees_wires)
+{
+    if (condition.ref == NONE)
+        return !condition.bits;
+    return contradict(l->b.graph.nodes.at, &(Fact){.condition = condition.ref, .value = true},
+                      sees_wires ? undriven_bit : signal_bit, l);
+}

@@ -21,6 +21,7 @@ typedef struct {
     Ref value, upcoming;
     Ref active, loaded; /* what its level-sensitive input last applied */
     Ref cause, upcoming_cause;
+    Ref held_while; /* the enable of its latch, when a held value was last taken */
 } State;
 
 typedef struct {
@@ -44,6 +45,7 @@ typedef struct {
     Ref *inputs;
     State *states;
     uint32_t state_count, reset_count;
+    Numbers held; /* the latch of each of the last states; see read_closed_latches() */
     LIST(Written) writes;
     LIST(OpenPort) open_ports;
     uint32_t visible_writes;
@@ -103,10 +105,29 @@ static void evaluate_node(Unroller *u, Ref ref)
     u->b.rules = FOLDING;
 }
 
+/* As long as a latch's enable stays the same, what it holds when that is off does too. */
+static bool take_held_values(Unroller *u)
+{
+    bool has_changed = false;
+    for (uint32_t i = 0; i < u->held.count; i++) {
+        State *held = &u->states[u->state_count - u->held.count + i];
+        const State *latch = &u->states[u->held.at[i]];
+        Ref active = u->now[latch->async->arg[ASYNC_ACTIVE]];
+        if (active != NONE && active == held->held_while)
+            continue;
+        has_changed |= held->value != latch->value;
+        held->value = latch->value;
+        held->held_while = active;
+    }
+    return has_changed;
+}
+
 static void evaluate_control(Unroller *u)
 {
-    for (uint32_t i = 0; i < u->control.count; i++)
-        evaluate_node(u, u->control.at[i]);
+    do {
+        for (uint32_t i = 0; i < u->control.count; i++)
+            evaluate_node(u, u->control.at[i]);
+    } while (take_held_values(u));
 }
 
 static void evaluate_all(Unroller *u)
@@ -480,6 +501,7 @@ static bool unroll(Unroller *u, Numbers clocks, Steps steps, Clocking *clocking)
 {
     Builder *b = &u->b;
     find_control(u);
+    take_held_values(u);
     apply_inputs(u, clocks, steps);
     bool inputs_clock = (evaluate_control(u), may_have_edge(u));
     if (!settle(u))
@@ -507,7 +529,9 @@ static bool unroll(Unroller *u, Numbers clocks, Steps steps, Clocking *clocking)
 
 bool resolve_clocks(Module *module, Clocking *clocking, Error *error)
 {
+    Numbers held = read_closed_latches(module->arena, module);
     Unroller u = {.b = build_start(module, FOLDING),
+                  .held = held,
                   .old = &module->graph,
                   .nodes = module->graph.nodes.at,
                   .state_count = module->registers.count,

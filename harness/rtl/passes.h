@@ -17,6 +17,11 @@ typedef struct Fact {
 } Fact;
 Answer implies(const Node *nodes, const Fact *facts, uint32_t count, Ref question);
 
+/* prove.c: slower, and more thorough. The facts are a chain of parents. `wire_bit` gives a number,
+ * above 2^63, for the bit that a wire stands for, or 0 if the wire's operand is to be taken. */
+typedef uint64_t WireBit(const void *context, Ref wire, uint32_t bit);
+bool contradict(const Node *nodes, const Fact *facts, WireBit *wire_bit, const void *context);
+
 /* sort.c: removes wires and puts each node after its operands, or reports a loop. */
 bool sort_module(Module *module, Error *error);
 /* loops.c: for sort_module(). */

@@ -1,13 +1,14 @@
-/* Shows that a condition never holds, by trying both values of one bit after another until its
- * gates give 0. It gives up after a fixed amount of work. */
-#include "front/lower.h"
+/* Shows that some conditions never hold together, by trying both values of one bit after another
+ * until the gates of one say no. It gives up after a fixed amount of work. */
+#include "rtl/passes.h"
 
 enum { MOST_WORK = 20000, MOST_GUESSES = 200 };
 typedef enum { ZERO, ONE, OPEN } Bit;
 
 typedef struct {
-    const Lowering *l;
-    bool sees_wires;
+    const Node *nodes;
+    WireBit *wire_bit;
+    const void *context;
     uint64_t guessed[MOST_GUESSES];
     Bit guess[MOST_GUESSES];
     uint32_t guesses, work;
@@ -33,7 +34,7 @@ static Bit guessed_bit(Prover *p, uint64_t key)
 static Bit equality(Prover *p, const Node *node)
 {
     Bit all = ONE;
-    for (uint32_t i = 0; i < width_of(&p->l->b, node->arg[0]); i++) {
+    for (uint32_t i = 0; i < p->nodes[node->arg[0]].width; i++) {
         Bit x = bit_of(p, node->arg[0], i), y = bit_of(p, node->arg[1], i);
         if (x == OPEN || y == OPEN)
             all = OPEN;
@@ -58,9 +59,7 @@ static Bit gate(Prover *p, const Node *node, uint32_t i)
 
 static Bit evaluated(Prover *p, Ref ref, uint32_t i)
 {
-    const Builder *b = &p->l->b;
-    const Node *node = at(b, ref);
-    const Note *note = note_of(p->l, ref);
+    const Node *node = &p->nodes[ref];
     uint32_t part = 0;
     switch (node->op) {
     case OP_CONST:
@@ -77,20 +76,21 @@ static Bit evaluated(Prover *p, Ref ref, uint32_t i)
     }
     case OP_SLICE:
         return bit_of(p, node->arg[0], node->imm + i);
+    case OP_SEXT:
+        return bit_of(p, node->arg[0], MIN(i, p->nodes[node->arg[0]].width - 1));
     case OP_CONCAT:
-        while (i >= width_of(b, node->arg[part]))
-            i -= width_of(b, node->arg[part++]);
+        while (i >= p->nodes[node->arg[part]].width)
+            i -= p->nodes[node->arg[part++]].width;
         return bit_of(p, node->arg[part], i);
     default:
         break;
     }
-    if (node->op == OP_EQ && match(b, node->arg[1], OP_CONST))
+    if (node->op == OP_EQ && p->nodes[node->arg[1]].op == OP_CONST)
         return equality(p, node);
-    if (!note || note->kind != READS)
+    if (node->op != OP_WIRE)
         return guessed_bit(p, pair_key(ref, i));
-    if (p->sees_wires)
-        return bit_of(p, node->arg[0], i);
-    return guessed_bit(p, pair_key(~note->signal->number, note->low + i));
+    uint64_t key = p->wire_bit(p->context, ref, i);
+    return key ? guessed_bit(p, key) : bit_of(p, node->arg[0], i);
 }
 
 static Bit bit_of(Prover *p, Ref ref, uint32_t i)
@@ -104,25 +104,29 @@ static Bit bit_of(Prover *p, Ref ref, uint32_t i)
     return bit;
 }
 
-static bool refute(Prover *p, Ref ref)
+static bool refute(Prover *p, const Fact *facts)
 {
     p->wanted = 0;
-    Bit bit = bit_of(p, ref, 0);
-    if (bit != OPEN || p->work > MOST_WORK || p->guesses == MOST_GUESSES)
-        return bit == ZERO;
+    bool is_open = false;
+    for (const Fact *fact = facts; fact; fact = fact->parent) {
+        Bit bit = bit_of(p, fact->condition, 0);
+        if (bit != OPEN && bit != (Bit)fact->value)
+            return true;
+        is_open |= bit == OPEN;
+    }
+    if (!is_open || p->work > MOST_WORK || p->guesses == MOST_GUESSES)
+        return false;
     uint32_t last = p->guesses++;
     p->guessed[last] = p->wanted;
     p->guess[last] = ZERO;
-    bool is_refuted = refute(p, ref);
+    bool is_refuted = refute(p, facts);
     p->guess[last] = ONE;
-    is_refuted = is_refuted && refute(p, ref);
+    is_refuted = is_refuted && refute(p, facts);
     p->guesses = last;
     return is_refuted;
 }
 
-bool is_never(Lowering *l, Term condition, bool sees_wires)
+bool contradict(const Node *nodes, const Fact *facts, WireBit *wire_bit, const void *context)
 {
-    if (condition.ref == NONE)
-        return !condition.bits;
-    return refute(&(Prover){.l = l, .sees_wires = sees_wires}, condition.ref);
+    return refute(&(Prover){.nodes = nodes, .wire_bit = wire_bit, .context = context}, facts);
 }
