@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 /* Under AddressSanitizer each object is its own chunk, so that overruns are seen. */
 #ifdef CYCLEBENCH_SANITIZE
@@ -12,6 +13,8 @@ enum { CHUNK_BYTES = 0 };
 #else
 enum { CHUNK_BYTES = 64 << 10 };
 #endif
+
+#define HUGE_PAGE ((size_t)2 << 20)
 
 typedef struct Chunk {
     struct Chunk *next;
@@ -37,6 +40,10 @@ static char *add_chunk(Arena *arena, size_t bytes)
     Chunk *chunk = calloc(1, sizeof(Chunk) + bytes);
     if (!chunk)
         out_of_memory();
+    /* The tables of a large design are reached at random, and fill all of their pages. */
+    size_t skipped = -(uintptr_t)chunk % HUGE_PAGE;
+    if (bytes >= 2 * HUGE_PAGE)
+        madvise((char *)chunk + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
     chunk->next = arena->chunks;
     arena->chunks = chunk;
     return chunk->bytes;
