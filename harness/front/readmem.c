@@ -19,6 +19,7 @@ typedef struct {
     int64_t lowest;            /* index */
     int64_t start, finish, address;
     uint32_t filled; /* rows of the element at `address` */
+    bool has_words;
 } Loader;
 
 static bool take_address(Loader *load, const char *word, Where where, Error *error)
@@ -36,6 +37,7 @@ static bool take_word(void *context, const char *word, Where where, Error *error
     Signal *signal = load->signal;
     if (*word == '@')
         return take_address(load, word, where, error);
+    load->has_words = true;
     if (load->address < MIN(load->start, load->finish) ||
         load->address > MAX(load->start, load->finish)) {
         doubt(load->l, load->call, "some words of the file lie outside '%s', and are left out",
@@ -132,4 +134,6 @@ void read_memory_file(Lowering *l, const Ast *e, uint32_t digit_bits)
     l->tree->has_failed = !lines_open(&l->scratch, &lines, path, l->tree->error) ||
                           !each_word(&lines, take_word, &load, l->tree->error);
     lines_close(&lines);
+    if (!load.has_words)
+        doubt(l, e, "the file '%s' has no words", name);
 }

@@ -95,6 +95,7 @@ class Reader
     bool prefer_current_folder();
     bool library_redefines();
     void parse_all();
+    bool is_harmless_twin(const Diagnostic &diagnostic);
     const Diagnostic *first_error(const Diagnostics &diagnostics);
     const Diagnostic *first_parse_error();
     void say(tree::MessageKind kind, SourceLocation place, const std::string &text);
@@ -265,10 +266,28 @@ void Reader::parse_all()
     }
 }
 
+// Whether it is about a module that is defined several times in the same words.
+bool Reader::is_harmless_twin(const Diagnostic &diagnostic)
+{
+    if (diagnostic.code != diag::DuplicateDefinition)
+        return false;
+    const std::string name = engine.formatArg(diagnostic.args.at(0));
+    std::vector<const SyntaxNode *> twins;
+    for (const auto &one : trees)
+        for (const MemberSyntax *member : one->root().as<CompilationUnitSyntax>().members)
+            if (const auto *module = member->as_if<ModuleDeclarationSyntax>();
+                module && module->header->name.valueText() == name)
+                twins.push_back(module);
+    return twins.size() > 1 && std::all_of(twins.begin(), twins.end(), [&](const SyntaxNode *one) {
+               return one->isEquivalentTo(*twins[0]);
+           });
+}
+
 const Diagnostic *Reader::first_error(const Diagnostics &diagnostics)
 {
     for (const Diagnostic &one : diagnostics)
-        if (engine.getSeverity(one.code, one.location) >= DiagnosticSeverity::Error)
+        if (engine.getSeverity(one.code, one.location) >= DiagnosticSeverity::Error &&
+            !is_harmless_twin(one))
             return &one;
     return nullptr;
 }
