@@ -40,7 +40,7 @@ endif()
 # Text that the program writes out and compiles at run time.
 file(GLOB EMBEDDED RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS
   harness/*/*.in harness/base/mix.h harness/flows/hash.h
-  harness/rtl/stimulus.h harness/rtl/waveform.h harness/rtl/notice.h
+  harness/ir/stimulus.h harness/ir/waveform.h harness/ir/notice.h
   harness/run/job.h harness/run/lane.h
   backends/*/*.in backends/*/preludes/* backends/fpga/rtl/* backends/fpga/pins.h
   backends/device/exchange.h backends/peer/attach.h backends/peer/sites.h
@@ -54,7 +54,8 @@ add_custom_command(
   VERBATIM)
 
 file(GLOB LIBRARY_SOURCES CONFIGURE_DEPENDS
-  harness/base/*.c harness/front/*.c harness/rtl/*.c harness/roll/*.c harness/network/*.c harness/flows/*.c harness/stack/*.c
+  harness/base/*.c harness/ir/*.c harness/front/*.c harness/opt/*.c harness/schedule/*.c
+  harness/roll/*.c harness/network/*.c harness/flows/*.c harness/stack/*.c
   harness/run/*.c
   harness/record/*.c backends/*.c backends/*/*.c)
 list(FILTER LIBRARY_SOURCES EXCLUDE REGEX "/driver\\.c$")

@@ -6,18 +6,21 @@ import re
 import harness as h
 
 BACKENDS = "cpu|opencl|cuda|fpga|hybrid|verilator|cxxrtl|icarus|booksim|mql|ns3|dsim"
+COMPILER = {"roll", "schedule", "opt", "front", "ir", "base"}
 MAY_USE = {
     "base": {"base"},
-    "rtl": {"rtl", "base"},
-    "front": {"front", "rtl", "base"},
-    "roll": {"roll", "front", "rtl", "base"},
+    "ir": {"ir", "base"},
+    "front": {"front", "ir", "base"},
+    "opt": {"opt", "ir", "base"},
+    "schedule": {"schedule", "opt", "ir", "base"},
+    "roll": {"roll", "schedule", "opt", "ir", "base"},
     "network": {"network", "base"},
     "flows": {"flows", "network", "base"},
     "stack": {"stack", "base"},
     "nex": {"nex", "stack"},
-    "run": {"run", "stack", "flows", "network", "roll", "front", "rtl", "base"},
-    "record": {"record", "run", "roll", "rtl", "base"},
-    "cli": {"cli", "record", "run", "flows", "rtl", "base"},
+    "run": {"run", "stack", "flows", "network", *COMPILER},
+    "record": {"record", "run", *COMPILER},
+    "cli": {"cli", "record", "run", "flows", *COMPILER},
     "api": {"run", "base"},
 }
 

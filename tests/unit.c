@@ -1,8 +1,8 @@
 /* What the command line cannot reach, or reaches too slowly: numbers, the operations' corner cases,
  * the netlist checker, inlining by choice, statistics and energy. Prints TAP. */
 #include "base/file.h"
+#include "opt/passes.h"
 #include "record/statistics.h"
-#include "rtl/passes.h"
 #include "run/meters.h"
 
 #include <math.h>

@@ -5,9 +5,9 @@
 #define CPU_CPU_H
 
 #include "cpu/threads.h"
-#include "rtl/parts.h"
-#include "rtl/plan.h"
 #include "run/backend.h"
+#include "schedule/parts.h"
+#include "schedule/plan.h"
 #include "x86/x86.h"
 
 #define LIBRARY_FILE "kernel.so"

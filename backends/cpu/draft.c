@@ -1,7 +1,7 @@
 /* Drafts a kernel for a count of threads and a batch, and prices it by the cost model. What the
  * user leaves open is tried in rising order, for as long as the model gains clearly by it. */
 #include "cpu/cpu.h"
-#include "rtl/pipeline.h"
+#include "opt/pipeline.h"
 
 #include <math.h>
 

@@ -2,8 +2,8 @@
 #ifndef DEVICE_PROGRAM_H
 #define DEVICE_PROGRAM_H
 
-#include "rtl/plan.h"
 #include "run/backend.h"
+#include "schedule/plan.h"
 
 typedef enum {
     SCHEDULE_AUTO,

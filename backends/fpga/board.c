@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "fpga/pins.h"
 #include "fpga/protocol.h"
-#include "rtl/stimulus.h"
+#include "ir/stimulus.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -3,8 +3,8 @@
 
 #include "base/embedded.h"
 #include "base/file.h"
-#include "rtl/passes.h"
-#include "rtl/pipeline.h"
+#include "opt/passes.h"
+#include "opt/pipeline.h"
 
 #include <inttypes.h>
 

@@ -2,7 +2,7 @@
  * very wide shift amounts and signed division. So each gets an explicit guard, which the folder
  * drops where spans show it to be idle. Addresses become one word wide. */
 #include "fpga/kernel.h"
-#include "rtl/passes.h"
+#include "opt/passes.h"
 
 static Ref is_below(Builder *b, Ref x, uint32_t limit)
 {

@@ -1,7 +1,7 @@
 /* A device's RAM has one port that writes, and block RAM gives its data only in the next cycle. The
  * netlist's memories have any number of ports, and are read at once. */
 #include "fpga/kernel.h"
-#include "rtl/passes.h"
+#include "opt/passes.h"
 
 /* Outside these bounds, flip-flops or distributed RAM are the better choice. */
 enum { MOST_SPLIT_PORTS = 4, FEWEST_SPLIT_ROWS = 16, FEWEST_BLOCK_ROWS = 128, LARGEST_CONE = 64 };

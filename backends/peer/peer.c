@@ -18,10 +18,10 @@ typedef struct {
 bool write_driver_headers(Arena *arena, const char *folder, Error *error)
 {
     static const char *const HEADERS[][2] = {
-        {"harness/base/mix.h", "base/mix.h"},         {"harness/rtl/stimulus.h", "rtl/stimulus.h"},
-        {"harness/rtl/waveform.h", "rtl/waveform.h"}, {"harness/rtl/notice.h", "rtl/notice.h"},
-        {"harness/run/job.h", "run/job.h"},           {"harness/run/lane.h", "run/lane.h"},
-        {"backends/peer/attach.h", "peer/attach.h"},  {"backends/peer/sites.h", "peer/sites.h"}};
+        {"harness/base/mix.h", "base/mix.h"},        {"harness/ir/stimulus.h", "ir/stimulus.h"},
+        {"harness/ir/waveform.h", "ir/waveform.h"},  {"harness/ir/notice.h", "ir/notice.h"},
+        {"harness/run/job.h", "run/job.h"},          {"harness/run/lane.h", "run/lane.h"},
+        {"backends/peer/attach.h", "peer/attach.h"}, {"backends/peer/sites.h", "peer/sites.h"}};
     for (size_t i = 0; i < COUNT_OF(HEADERS); i++)
         if (!make_folders(arena, path_folder(arena, path_in(arena, folder, HEADERS[i][1])),
                           error) ||

@@ -1,8 +1,8 @@
 /* The reference: the netlist as imported, flattened but not optimised, under the interpreter. Its
  * results share with the compiled backends' only the front end and the table of operations. */
 #include "base/process.h"
-#include "rtl/interpret.h"
-#include "rtl/pipeline.h"
+#include "ir/interpret.h"
+#include "opt/pipeline.h"
 #include "run/backend.h"
 #include "run/log.h"
 

@@ -1,4 +1,4 @@
-/* Moving, measuring, printing and reading bit vectors. Arithmetic is in rtl/ops.c. */
+/* Moving, measuring, printing and reading bit vectors. Arithmetic is in ir/ops.c. */
 #include "base/bits.h"
 
 #include <ctype.h>

@@ -1,7 +1,7 @@
 /* cyclebench build: copies a backend's generated code and binaries out of the cache. */
 #include "base/output.h"
 #include "cli/cli.h"
-#include "rtl/pipeline.h"
+#include "opt/pipeline.h"
 #include "run/catalogue.h"
 
 static bool copy_folder(Arena *arena, const char *folder, const char *out, Error *error)

@@ -14,7 +14,7 @@
 #include "base/index.h"
 #include "front/front.h"
 #include "front/tree.h"
-#include "rtl/build.h"
+#include "ir/build.h"
 
 /* A net may be wider than a value if it is only used in parts, and so may an unpacked array. */
 enum { WIDEST_NET = 1 << 18, WIDEST_TERM = 1 << 27 };
@@ -245,7 +245,7 @@ typedef struct {
     LIST(State) states;    /* by register */
     LIST(Race) races;
     Index idle_levels; /* of resets, plus one */
-    bool has_z, has_open_ports;
+    bool has_z;
     Enables written_z;
 
     /* Where the lowering is. */

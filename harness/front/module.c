@@ -3,7 +3,7 @@
  * then inlined, as a further scope of its parent's module. */
 #include "front/lower.h"
 
-#include "rtl/passes.h"
+#include "ir/rules.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -431,9 +431,6 @@ static Lowered lower_anew(Front *front, const Ast *node, uint32_t level)
         if (!front->tree->has_failed && !body.l.must_redo && !body.result.is_open) {
             PUSH(arena, front->netlist->modules, m);
             front->tree->has_failed = !sort_module(m, front->tree->error);
-            /* Models of RAMs write each bit by itself, and every read would look at every write. */
-            if (body.l.has_open_ports && !front->tree->has_failed)
-                merge_writes(m);
             check_size(front->tree, node, &body.result);
             return body.result;
         }

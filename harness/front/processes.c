@@ -66,7 +66,6 @@ static void add_row_writes(Lowering *l, Timing timing)
         for (size_t j = 0; j < COUNT_OF(terms); j++)
             args[j] = as_ref(l, terms[j]);
         effect(&l->b, OP_WRITE, memory_of(l, w->signal), args, WRITE_CLOCK + (l->edges.count > 0));
-        l->has_open_ports |= !l->edges.count;
     }
 }
 

@@ -4,7 +4,7 @@
 #define FRONT_SOURCES_H
 
 #include "base/binding.h"
-#include "rtl/clocks.h"
+#include "ir/clocks.h"
 
 typedef struct {
     Strings files, include_folders; /* absolute */

@@ -1,10 +1,10 @@
 /* $display, $error, $finish and their relatives. In a clocked block each becomes an OP_TASK that is
  * enabled on the path to it. Its arguments become one format, with one of %d, %h, %o, %b, %c or %s
- * for each value; rtl/display.c prints that. */
+ * for each value; ir/display.c prints that. */
 #include "front/lower.h"
 
-#include "rtl/display.h"
-#include "rtl/notice.h"
+#include "ir/display.h"
+#include "ir/notice.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
  * folds wide constants and tidies slices as it builds. */
 #include "front/lower.h"
 
-#include "rtl/passes.h"
+#include "ir/rules.h"
 
 #include <string.h>
 #include <xxhash.h>

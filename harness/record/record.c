@@ -2,7 +2,7 @@
 #include "record/record.h"
 
 #include "base/host.h"
-#include "rtl/parts.h"
+#include "schedule/parts.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -4,7 +4,8 @@
  * A kind is kept if it has enough members to fill lanes, and enough code to be worth a call. The
  * others join the top. */
 #include "roll/kinds.h"
-#include "rtl/owners.h"
+#include "opt/passes.h"
+#include "schedule/owners.h"
 
 #include <stdlib.h>
 #include <string.h>

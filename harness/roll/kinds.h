@@ -79,7 +79,7 @@ typedef struct {
     Arena *roll_arena;
     const Rolling *options;
     Roll *roll;
-    Netlist netlist;
+    Netlist *netlist;
     Module *flat;
     const bool *is_live; /* by node of that */
     Seat *seats;         /* by node of that */

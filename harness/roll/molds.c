@@ -3,9 +3,9 @@
  *
  * A register that others read, or the host does, lies in the banks. To the mold it is an input and
  * an output. The rest stay registers, which the passes may narrow, merge or drop. */
+#include "ir/build.h"
+#include "opt/pipeline.h"
 #include "roll/kinds.h"
-#include "rtl/build.h"
-#include "rtl/pipeline.h"
 
 /* A kind goes to the device unless it has few members, or fewer than an eighth of its operations.
  */
@@ -156,7 +156,7 @@ static void add_memory(Molder *m, Ref slot, uint32_t *handles)
 static uint32_t build_mold(Molder *m, const Tap *of_node)
 {
     Kind *kind = m->kind;
-    Module *mold = kind->mold = add_module(&m->r->netlist, kind->name);
+    Module *mold = kind->mold = add_module(m->r->netlist, kind->name);
     Builder *b = &m->b;
     *b = build_start(mold, NULL), m->inlets = (Map){0};
     uint32_t size = kind->pattern.nodes.count, handles = 0;

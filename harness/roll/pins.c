@@ -6,8 +6,8 @@
  * have several sources, an adapter joins them: an owner of its own, which may be repeated in turn.
  *
  * Afterwards a register has the owner of its next value, and an output has a node for each word. */
+#include "ir/build.h"
 #include "roll/kinds.h"
-#include "rtl/build.h"
 
 typedef struct {
     Ref old;

@@ -1,25 +1,25 @@
 /* The order of the steps. */
+#include "opt/pipeline.h"
 #include "roll/kinds.h"
-#include "rtl/owners.h"
-#include "rtl/pipeline.h"
+#include "schedule/owners.h"
 
 enum { MOST_WORDS = 1 << 30 };
 
 static bool set_sides(Roller *r, Error *error)
 {
     Strings names = {0};
-    for (uint32_t i = 0; i < r->netlist.modules.count; i++)
-        if (r->netlist.modules.at[i] != r->netlist.top)
-            add_once(&r->arena, &names, r->netlist.modules.at[i]->name);
+    for (uint32_t i = 0; i < r->netlist->modules.count; i++)
+        if (r->netlist->modules.at[i] != r->netlist->top)
+            add_once(&r->arena, &names, r->netlist->modules.at[i]->name);
     for (const Binding *side = r->options->sides.at;
          side < r->options->sides.at + r->options->sides.count; side++) {
         if (find_string(names, side->name) == names.count)
             return bad_input(error, side->where, "there is no module '%s' to place under %s%s",
-                             side->name, r->netlist.top->name,
+                             side->name, r->netlist->top->name,
                              suggest(&r->arena, side->name, names));
-        for (uint32_t i = 0; i < r->netlist.modules.count; i++)
-            if (equal(r->netlist.modules.at[i]->name, side->name))
-                r->netlist.modules.at[i]->side =
+        for (uint32_t i = 0; i < r->netlist->modules.count; i++)
+            if (equal(r->netlist->modules.at[i]->name, side->name))
+                r->netlist->modules.at[i]->side =
                     equal(side->value, "host") ? SIDE_HOST : SIDE_DEVICE;
     }
     return true;
@@ -27,20 +27,19 @@ static bool set_sides(Roller *r, Error *error)
 
 static bool flatten_with_owners(Roller *r, Error *error)
 {
-    const Design *design = r->options->design;
-    Clocking clocking = design->clocking;
-    if (!import_design(design, &r->netlist, error) ||
-        (r->options->is_split && r->options->sides.count && !set_sides(r, error)))
+    Ports inputs = r->options->inputs;
+    Clocking clocking = r->options->clocking;
+    if (r->options->is_split && r->options->sides.count && !set_sides(r, error))
         return false;
-    choose_repeated(&r->netlist);
-    Module *top = r->flat = r->netlist.top;
+    choose_repeated(r->netlist);
+    Module *top = r->flat = r->netlist->top;
     PUSH(top->arena, top->owners, (Owner){top->name, "", SIDE_HOST});
-    if (!flatten(&(Pipeline){.error = error}, &r->netlist, &clocking))
+    if (!flatten(&(Pipeline){.error = error}, r->netlist, &clocking))
         return false;
     /* The unused outputs of instances are kept, and may bring in clocks and resets of their own. */
-    bool is_same = top->inputs.count == design->inputs.count;
+    bool is_same = top->inputs.count == inputs.count;
     for (uint32_t i = 0; is_same && i < top->inputs.count; i++)
-        is_same = top->inputs.at[i].resets_when_low == design->inputs.at[i].resets_when_low;
+        is_same = top->inputs.at[i].resets_when_low == inputs.at[i].resets_when_low;
     if (!is_same)
         return unavailable(
             error, "the unused logic of this design's instances has a clock or a reset of its own");
@@ -73,9 +72,8 @@ static bool run_steps(Roller *r, Error *error)
 bool roll_design(Arena *arena, const Rolling *options, Roll *roll, Error *error)
 {
     *roll = (Roll){0};
-    Roller r = {.roll_arena = arena, .options = options, .roll = roll};
+    Roller r = {.roll_arena = arena, .netlist = options->netlist, .options = options, .roll = roll};
     bool ok = run_steps(&r, error);
-    netlist_free(&r.netlist);
     arena_free(&r.arena);
     return ok;
 }

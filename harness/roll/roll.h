@@ -10,9 +10,11 @@
 #ifndef ROLL_ROLL_H
 #define ROLL_ROLL_H
 
-#include "front/design.h"
-#include "rtl/plan.h"
-#include "rtl/testbench.h"
+#include "base/binding.h"
+#include "base/cache.h"
+#include "ir/clocks.h"
+#include "opt/testbench.h"
+#include "schedule/plan.h"
 
 /* Arrays by instance are padded to this, so that no vector is cut. */
 enum { BLOCK = 16 };
@@ -68,7 +70,9 @@ typedef struct {
 } Roll;
 
 typedef struct {
-    const Design *design;
+    Netlist *netlist; /* as imported; rolling changes it */
+    Clocking clocking;
+    Ports inputs; /* that the flat design has */
     const Testbench *bench;
     uint32_t lanes; /* of the host's vectors */
     bool is_split;  /* between a host and a device */

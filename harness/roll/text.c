@@ -1,8 +1,8 @@
 /* Makes a module of each sweep, and sends it through the same plan as any design. A value that
  * another sweep of its kind needs goes through an array, as one more port. */
 #include "base/embedded.h"
+#include "ir/build.h"
 #include "roll/kinds.h"
-#include "rtl/build.h"
 
 enum { MOST_CONDITIONS = 2 };
 

@@ -1,8 +1,8 @@
 /* A reset, an enable or a mode is often the same for all instances. If many choices in a sweep
  * depend on such a bit, the sweep gets a variant for each of its values, and one branch replaces
  * them all. A register that then keeps its value is not touched. */
+#include "opt/passes.h"
 #include "roll/kinds.h"
-#include "rtl/passes.h"
 
 enum { FEWEST_CHOICES = 2, NODES_PER_CHOICE = 16, LARGEST_VARIED = 4000 };
 

@@ -3,8 +3,8 @@
 
 #include "base/file.h"
 #include "base/process.h"
-#include "rtl/notice.h"
-#include "rtl/pipeline.h"
+#include "ir/notice.h"
+#include "opt/pipeline.h"
 #include "run/loads.h"
 #include "run/stacks.h"
 #include "run/surveys.h"

@@ -3,8 +3,8 @@
 #define RUN_CASE_H
 
 #include "base/document.h"
-#include "front/design.h"
-#include "rtl/testbench.h"
+#include "opt/testbench.h"
+#include "run/design.h"
 #include "run/job.h"
 #include "run/settings.h"
 

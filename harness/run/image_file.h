@@ -2,7 +2,7 @@
 #ifndef RUN_IMAGE_FILE_H
 #define RUN_IMAGE_FILE_H
 
-#include "rtl/netlist.h"
+#include "ir/netlist.h"
 
 /* A row takes whole bytes of a file. */
 typedef struct {

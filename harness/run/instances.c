@@ -34,7 +34,11 @@ bool roll_build(Arena *arena, const Build *build, uint32_t lanes, Roll **roll, E
     *roll = NULL;
     if (!build->is_rolled)
         return true;
-    Rolling options = {&build->c->design,
+    const Design *design = &build->c->design;
+    Netlist netlist;
+    Rolling options = {&netlist,
+                       design->clocking,
+                       design->inputs,
                        &build->c->bench,
                        lanes,
                        build->is_split,
@@ -43,7 +47,10 @@ bool roll_build(Arena *arena, const Build *build, uint32_t lanes, Roll **roll, E
                        (uint32_t)settings->partition.value};
     Roll rolled;
     Error cause;
-    if (roll_design(arena, &options, &rolled, &cause))
+    bool ok =
+        import_design(design, &netlist, &cause) && roll_design(arena, &options, &rolled, &cause);
+    netlist_free(&netlist);
+    if (ok)
         *roll = arena_copy(arena, &rolled, 1, sizeof rolled);
     else if (build->is_split || settings->instances == INSTANCES_LANES)
         return *error = cause, false;

@@ -6,8 +6,8 @@
 #ifndef RUN_JOB_H
 #define RUN_JOB_H
 
-#include "rtl/stimulus.h"
-#include "rtl/waveform.h"
+#include "ir/stimulus.h"
+#include "ir/waveform.h"
 
 #include <errno.h>
 #include <stdbool.h>

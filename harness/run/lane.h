@@ -10,7 +10,7 @@
 #ifndef RUN_LANE_H
 #define RUN_LANE_H
 
-#include "rtl/notice.h"
+#include "ir/notice.h"
 #include "run/job.h"
 
 #include <stdio.h>

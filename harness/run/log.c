@@ -1,7 +1,7 @@
 /* Lanes append to the log in any order, so its entries are sorted before their bytes are read. */
 #include "run/log.h"
 
-#include "rtl/display.h"
+#include "ir/display.h"
 
 #include <inttypes.h>
 

@@ -3,7 +3,7 @@
 #define RUN_WAVES_H
 
 #include "base/lines.h"
-#include "rtl/netlist.h"
+#include "ir/netlist.h"
 
 typedef struct {
     Lines lines;

@@ -11,8 +11,8 @@
  *   FAKE_CUDA_APPEND=TEXT          is added to each module
  *   FAKE_CUDA_CALLS=FILE           gets the name of each call */
 #include "cuda/api.h"
+#include "ir/stimulus.h"
 #include "ptx.h"
-#include "rtl/stimulus.h"
 
 #pragma GCC visibility push(default)
 #include <cuda.h>
