@@ -4,6 +4,7 @@
 import json
 import os
 import pty
+import re
 import subprocess
 
 import harness as h
@@ -110,4 +111,17 @@ with subprocess.Popen(endless, stderr=follower, stdout=subprocess.DEVNULL) as pr
 h.ok(b"\rcpu [" in shown, "a progress bar on a terminal", repr(shown))
 h.equal(list(h.TMP.glob("killed*")), [], "a killed run leaves no part of a result")
 h.equal(h.cyclebench("run", *WORK).stderr, "", "and none elsewhere")
+
+ROW = h.write("row.v", "module m(input clk, output reg y); always @(posedge clk) y <= !y; endmodule")
+for want, command, *flags in (
+    (["schedule", "copies"], "run", "--schedule=graph", "--copies=9", "--skip=no"),
+    (["batch"], "run", "--backend=reference", "--batch=2"),
+    (["skip"], "run", "--instances=lanes", "--skip=yes"),
+    (["instances"], "run", "--device=estimated", "--instances=lanes"),
+    (["pcie"], "check", "--backend=cpu", "--arch=scalar", "--batch=2", "--pcie=3"),
+    ([], "run", "--batch=2", "--weighted=no"),
+):
+    result = h.cyclebench(command, ROW, "--cycles=4", *flags)
+    got = result.returncode, re.findall(r"warning: --(\w+) has no effect", result.stderr)
+    h.equal(got, (0, want), f"flags without an effect: {command} {' '.join(flags)}")
 h.done()

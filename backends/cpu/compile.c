@@ -6,6 +6,7 @@
 #include "base/embedded.h"
 #include "base/file.h"
 #include "base/process.h"
+#include "c/text.h"
 #include "cpu/cpu.h"
 #include "run/instances.h"
 #include "run/weights.h"
@@ -74,8 +75,12 @@ static bool write_sources(const Compilation *c, const char *folder, Error *error
     const char *prelude = format(c->arena, PRELUDES "%s.h", c->kernel->target->name);
     bool ok = write_text(c->arena, folder, "prelude.h", embedded(prelude), error) &&
               (!roll || write_text(c->arena, folder, kernel_file(c->arena, 0), roll->text, error));
-    for (uint32_t p = 0; ok && p < code->shares.count; p++)
-        ok = write_text(c->arena, folder, kernel_file(c->arena, p), code->shares.at[p].text, error);
+    for (uint32_t p = 0; ok && p < code->shares.count; p++) {
+        Arena scratch = {0};
+        ok = write_text(&scratch, folder, kernel_file(&scratch, p),
+                        kernel_text(&scratch, &code->shares.at[p].program), error);
+        arena_free(&scratch);
+    }
     Strings names = split(c->arena,
                           roll ? "vectors.h intrinsics.h common.h scalar.h instances.h sweeps.c"
                                : "vectors.h intrinsics.h common.h entry.c",
@@ -114,7 +119,7 @@ static bool add_assembly(const Compilation *c, const char *folder, uint32_t shar
     const char *suffix = share_suffix(arena, share), *name = format(arena, "kernel%s.s", suffix);
     bool ok = write_text(arena, folder, name,
                          assemble_kernel(&scratch, c->kernel->target->isa,
-                                         c->kernel->code.shares.at[share].text, suffix, &left),
+                                         &c->kernel->code.shares.at[share].program, suffix, &left),
                          error);
     Buffer choice = {.arena = arena};
     for (uint32_t i = 0; i < left.count; i++)
@@ -170,7 +175,8 @@ static bool fill_kernel(void *context, const char *folder, Error *error)
     const Compilation *c = context;
     c->build->was_cached = false;
     c->build->tool = tool_version(c->arena, c->compiler, "--version");
-    if (!roll_build(c->arena, c->build, c->kernel->target->lanes, &c->kernel->roll, error) ||
+    if (!roll_build(c->arena, c->build, c->kernel->target->lanes, write_functions, &c->kernel->roll,
+                    error) ||
         (!c->kernel->roll && !c->kernel->code.shares.count &&
          !draft_code(c->drafter, c->form, c->cores, &c->kernel->code, error)) ||
         !write_sources(c, folder, error) || !run_compiler(c, folder, error))

@@ -83,6 +83,8 @@ static void describe_rolled(Arena *arena, Build *build, Kernel *kernel)
     for (uint32_t i = 0; i < kernel->roll->stretches.count; i++)
         PUSH(arena, kernel->cycle, i);
     build->device.lanes = 1;
+    warn_if_given(build, "skip", "where instances are lanes");
+    warn_if_given(build, "weighted", "where instances are lanes");
     if (c->job.count == 1 && !c->settings->is_stepped)
         build->crew = c->settings->threads.value ? MIN(c->threads, LARGEST_TEAM)
                                                  : useful_threads(kernel, c->threads);
@@ -128,5 +130,6 @@ const Backend CPU = {.name = "cpu",
                      .build = build,
                      .run = run,
                      .release = release,
+                     .options = "batch skip weighted instances partition tuned",
                      .stepper = &CPU_STEPPER,
                      .is_planned = true};

@@ -36,7 +36,7 @@ typedef void Half(void *words, void *bits, void *rows, const Word *table, uint32
 typedef struct {
     Layout layout;
     Routes routes;
-    const char *text; /* only while it is being built */
+    Program program; /* only while it is being built */
     Step *step;
     Block *block;
     Half *half;
@@ -110,7 +110,7 @@ static inline Word *state_handle(const State *state, uint32_t handle, uint32_t l
     return state_word(state, handle_slot(&state->share->layout, handle), lane);
 }
 
-/* draft.c: from a case to the text of its shares. */
+/* draft.c: from a case to the programs of its shares. */
 typedef struct Drafter Drafter;
 Drafter *new_drafter(Arena *arena, const Build *build, bool is_assembled, const Terms *prices);
 void free_drafter(Drafter *drafter);

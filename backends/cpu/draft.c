@@ -65,7 +65,7 @@ static Share plan_share(Drafter *d, const Module *module, Profile profile, const
                  .profile = profile,
                  .is_masked = profile && d->build->device.lanes > 1,
                  .prices = d->prices};
-    Share share = {.text = format(&d->scratch, "%s", plan_kernel(&arena, &plan))};
+    Share share = {.program = plan_program(&arena, &d->scratch, &plan)};
     if (work)
         *work =
             arena_copy(&d->scratch, plan.node_prices, module->graph.nodes.count, sizeof(double));

@@ -19,7 +19,7 @@ typedef struct {
     Arena *arena;
     Build *build;
     const char *arch;
-    Program *program;
+    DeviceProgram *program;
     uint64_t most_spilled; /* bytes that a thread stores, in the worst kernel */
 } Compilation;
 
@@ -167,7 +167,7 @@ static bool fill(void *context, const char *folder, Error *error)
     return ok && archive_save(&archive, path_in(c->arena, folder, FACTS_FILE), error);
 }
 
-bool compile_for(Arena *arena, Build *build, const char *arch, Program *program, Error *error)
+bool compile_for(Arena *arena, Build *build, const char *arch, DeviceProgram *program, Error *error)
 {
     Compilation c = {arena, build, arch, program, 0};
     int major = 0, minor = 0;

@@ -99,7 +99,7 @@ static bool open_gpu(Arena *arena, Build *build, Unit *unit, Error *error)
 static bool build(Arena *arena, Build *build, Error *error)
 {
     if (build->device.missing)
-        return compile_for(arena, build, build->device.arch, NEW(arena, Program, 1), error);
+        return compile_for(arena, build, build->device.arch, NEW(arena, DeviceProgram, 1), error);
     Scheduler *scheduler = build->context = NEW(arena, Scheduler, 1);
     *scheduler = (Scheduler){.driver = &CUDA_DRIVER, .c = build->c};
     Strings names = split(arena, build->device.name, ",");
@@ -164,6 +164,7 @@ static void release(Build *build)
 }
 
 const Backend CUDA = {.name = "cuda",
+                      .options = DEVICE_OPTIONS,
                       .resource = "gpu:1",
                       .probe = probe,
                       .build = build,

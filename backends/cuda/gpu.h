@@ -15,11 +15,12 @@ typedef struct {
     CuHandle epoch; /* an event, from which times count */
     CuHandle meter; /* NVML's handle, or NULL */
     CuPointer constants;
-    Program program;
+    DeviceProgram program;
 } Gpu;
 
 /* compile.c: fills in the program, and the build's folder, tool and notes. */
-bool compile_for(Arena *arena, Build *build, const char *arch, Program *program, Error *error);
+bool compile_for(Arena *arena, Build *build, const char *arch, DeviceProgram *program,
+                 Error *error);
 
 /* queue.c */
 extern const Driver CUDA_DRIVER;

@@ -4,14 +4,14 @@
 #include "device/exchange.h"
 #include "device/program.h"
 
-static void add_call(Arena *arena, Program *p, const char *kernel, uint32_t first, uint32_t end,
-                     bool is_serial)
+static void add_call(Arena *arena, DeviceProgram *p, const char *kernel, uint32_t first,
+                     uint32_t end, bool is_serial)
 {
     PUSH(arena, p->calls, (DeviceCall){kernel, first, end, is_serial ? 1 : MAX(1, end - first)});
 }
 
 /* Each waits for all of the stage before, and the turn for those of the last. */
-static void list_needs(Arena *arena, Program *p)
+static void list_needs(Arena *arena, DeviceProgram *p)
 {
     const Stretch *all = p->roll->stretches.at;
     uint32_t count = p->roll->stretches.count;
@@ -25,7 +25,7 @@ static void list_needs(Arena *arena, Program *p)
     PUSH(arena, p->layout.first_need, p->layout.needs.count);
 }
 
-void list_calls(Arena *arena, Program *p)
+void list_calls(Arena *arena, DeviceProgram *p)
 {
     const Roll *roll = p->roll;
     p->layout = roll->layout;
@@ -47,12 +47,12 @@ void list_calls(Arena *arena, Program *p)
         list_needs(arena, p);
 }
 
-uint32_t parcel_kernel(const Program *program, uint32_t round, bool is_down)
+uint32_t parcel_kernel(const DeviceProgram *program, uint32_t round, bool is_down)
 {
     return FIRST_TASK + program->roll->stretches.count + 2 * round + is_down;
 }
 
-uint32_t kernel_width(const Program *program, uint32_t kernel)
+uint32_t kernel_width(const DeviceProgram *program, uint32_t kernel)
 {
     return program->roll && kernel >= FIRST_TASK ? program->calls.at[kernel - FIRST_TASK].items : 1;
 }

@@ -7,7 +7,7 @@
 
 typedef struct {
     const Case *c;
-    const Program *program;
+    const DeviceProgram *program;
     Job *job;
     Word *inputs;
     const Word *reports;

@@ -4,6 +4,7 @@
 
 #include "base/embedded.h"
 #include "base/file.h"
+#include "c/text.h"
 #include "device/exchange.h"
 #include "run/instances.h"
 
@@ -33,14 +34,14 @@ bool may_fit_registers(const Module *module)
     return module->graph.nodes.count <= MOST_FUSED_OPERATIONS && registers <= MOST_FUSED_REGISTERS;
 }
 
-bool roll_program(Arena *arena, const Build *build, Program *program, Error *error)
+bool roll_program(Arena *arena, const Build *build, DeviceProgram *program, Error *error)
 {
     if (build->is_rolled && program->schedule == SCHEDULE_FUSED)
         return !build->is_split && build->c->settings->instances == INSTANCES_AUTO
                    ? true
                    : bad_input(error, NOWHERE,
                                "--schedule: instances that are lanes need a kernel for each sweep");
-    if (!roll_build(arena, build, 1, &program->roll, error))
+    if (!roll_build(arena, build, 1, write_functions, &program->roll, error))
         return false;
     if (program->roll) {
         program->lanes = 1;
@@ -49,7 +50,7 @@ bool roll_program(Arena *arena, const Build *build, Program *program, Error *err
     return true;
 }
 
-static void list_slots(Arena *arena, const Case *c, Program *p)
+static void list_slots(Arena *arena, const Case *c, DeviceProgram *p)
 {
     const Layout *layout = &p->layout;
     uint32_t handle = STREAM_HANDLE;
@@ -71,7 +72,7 @@ static void list_slots(Arena *arena, const Case *c, Program *p)
     p->report_words = REPORT_OUTPUTS + c->job.outputs + c->design.hidden_words;
 }
 
-static void add_starts(Arena *arena, Program *p, Starts starts, uint32_t first)
+static void add_starts(Arena *arena, DeviceProgram *p, Starts starts, uint32_t first)
 {
     for (uint32_t i = 0; i < starts.count; i++) {
         PUSH(arena, p->constants, first + starts.at[i].index);
@@ -81,7 +82,7 @@ static void add_starts(Arena *arena, Program *p, Starts starts, uint32_t first)
 
 /* After the layout's own table: words and bits that do not start as 0, the first handle of each
  * loaded memory, and the first row of each handle. */
-static void add_constants(Buffer *text, const Case *c, Program *p)
+static void add_constants(Buffer *text, const Case *c, DeviceProgram *p)
 {
     Arena *arena = text->arena;
     const Layout *layout = &p->layout;
@@ -121,7 +122,7 @@ static void define_list(Buffer *text, const char *name, Numbers slots, bool are_
 }
 
 /* The slots of a rolled design are places in its banks. What is fed goes to both. */
-static void define_places(Buffer *text, const Program *p, Numbers reported)
+static void define_places(Buffer *text, const DeviceProgram *p, Numbers reported)
 {
     const Roll *roll = p->roll;
     const uint32_t *places = roll->places.at;
@@ -147,7 +148,7 @@ static void define_places(Buffer *text, const Program *p, Numbers reported)
         append(text, "\n#define ALARM w_load(NOW + %u)\n", places[roll->layout.alarm]);
 }
 
-static const char *sizes_text(Arena *arena, const Case *c, const Plan *plan, Program *p)
+static const char *sizes_text(Arena *arena, const Case *c, const Plan *plan, DeviceProgram *p)
 {
     const Layout *layout = &p->layout;
     bool is_fused = p->schedule == SCHEDULE_FUSED;
@@ -187,7 +188,7 @@ static const char *sizes_text(Arena *arena, const Case *c, const Plan *plan, Pro
 
 const char *write_program(Arena *arena, const Build *build, const Module *module, uint32_t cost,
                           const char *dialect, const char *folder, const char *name,
-                          Program *program, Error *error)
+                          DeviceProgram *program, Error *error)
 {
     bool is_graph = program->schedule != SCHEDULE_FUSED;
     Plan plan = {.module = module,
@@ -196,7 +197,8 @@ const char *write_program(Arena *arena, const Build *build, const Module *module
                  .partition_cost = cost       ? cost
                                    : is_graph ? GRAPH_COST
                                               : 0};
-    const char *kernel = program->roll ? program->roll->text : plan_kernel(arena, &plan);
+    Program flat = program->roll ? (Program){0} : plan_program(arena, arena, &plan);
+    const char *kernel = program->roll ? program->roll->text : kernel_text(arena, &flat);
     program->layout = plan.layout;
     if (program->roll)
         list_calls(arena, program);
@@ -219,7 +221,7 @@ const char *write_program(Arena *arena, const Build *build, const Module *module
                : NULL;
 }
 
-void archive_program(Archive *archive, Program *program)
+void archive_program(Archive *archive, DeviceProgram *program)
 {
     ARCHIVE(archive, program->lanes);
     ARCHIVE(archive, program->schedule);
@@ -238,13 +240,13 @@ void archive_program(Archive *archive, Program *program)
     }
 }
 
-uint32_t kernel_count(const Program *program)
+uint32_t kernel_count(const DeviceProgram *program)
 {
     return program->schedule == SCHEDULE_FUSED ? KERNEL_TURN
                                                : FIRST_TASK + program->layout.partitions;
 }
 
-const char *kernel_name(Arena *arena, const Program *program, uint32_t kernel)
+const char *kernel_name(Arena *arena, const DeviceProgram *program, uint32_t kernel)
 {
     static const char *const NAMES[FIRST_TASK] = {"power_on", "run", "turn"};
     return kernel < FIRST_TASK ? NAMES[kernel]
@@ -252,7 +254,7 @@ const char *kernel_name(Arena *arena, const Program *program, uint32_t kernel)
                                : format(arena, "task%u", kernel - FIRST_TASK);
 }
 
-uint32_t image_start(const Program *program, const Lane *lane)
+uint32_t image_start(const DeviceProgram *program, const Lane *lane)
 {
     return lane->image
                ? program->constants.count + (uint32_t)(lane->image - (const uint32_t *)lane->images)

@@ -36,7 +36,7 @@ typedef struct {
     LIST(Word) constants;   /* the kernels' `table`, up to the images */
     Roll *roll;             /* optional */
     LIST(DeviceCall) calls; /* its tasks */
-} Program;
+} DeviceProgram;
 
 /* --schedule, if the backend has it: those up to `last`. */
 bool find_schedule(const Case *c, Schedule last, Schedule *schedule, Error *error);
@@ -44,7 +44,7 @@ bool find_schedule(const Case *c, Schedule last, Schedule *schedule, Error *erro
 bool may_fit_registers(const Module *module);
 
 /* Rolls the design if the build wants that, and then settles the program's lanes and schedule. */
-bool roll_program(Arena *arena, const Build *build, Program *program, Error *error);
+bool roll_program(Arena *arena, const Build *build, DeviceProgram *program, Error *error);
 
 /* Plans the compiled module for the program's lanes and schedule, fills in the rest, and writes the
  * partitions as kernel.c and the whole as `name`, which starts with the `dialect`. `cost` is that
@@ -52,19 +52,19 @@ bool roll_program(Arena *arena, const Build *build, Program *program, Error *err
  * whole, or NULL. */
 const char *write_program(Arena *arena, const Build *build, const Module *module, uint32_t cost,
                           const char *dialect, const char *folder, const char *name,
-                          Program *program, Error *error);
-void archive_program(Archive *archive, Program *program);
+                          DeviceProgram *program, Error *error);
+void archive_program(Archive *archive, DeviceProgram *program);
 
-uint32_t kernel_count(const Program *program);
-const char *kernel_name(Arena *arena, const Program *program, uint32_t kernel);
+uint32_t kernel_count(const DeviceProgram *program);
+const char *kernel_name(Arena *arena, const DeviceProgram *program, uint32_t kernel);
 /* Where a lane's image starts among the constants, or 0. */
-uint32_t image_start(const Program *program, const Lane *lane);
+uint32_t image_start(const DeviceProgram *program, const Lane *lane);
 
 /* calls.c: fills in the layout and the calls from the roll. */
-void list_calls(Arena *arena, Program *program);
+void list_calls(Arena *arena, DeviceProgram *program);
 /* The kernel that takes or gives the parcel of a round. */
-uint32_t parcel_kernel(const Program *program, uint32_t round, bool is_down);
+uint32_t parcel_kernel(const DeviceProgram *program, uint32_t round, bool is_down);
 /* Its work-items for each lane. */
-uint32_t kernel_width(const Program *program, uint32_t kernel);
+uint32_t kernel_width(const DeviceProgram *program, uint32_t kernel);
 
 #endif

@@ -39,7 +39,7 @@ typedef struct {
     double since;
 } Run;
 
-const Word *constants_of(Arena *arena, const Case *c, const Program *program, size_t *bytes,
+const Word *constants_of(Arena *arena, const Case *c, const DeviceProgram *program, size_t *bytes,
                          Error *error)
 {
     size_t own = program->constants.count * sizeof(Word),
@@ -56,7 +56,7 @@ const Word *constants_of(Arena *arena, const Case *c, const Program *program, si
                : NULL;
 }
 
-void describe_program(Arena *arena, Build *build, const Program *program)
+void describe_program(Arena *arena, Build *build, const DeviceProgram *program)
 {
     build->mode = format(arena, "%s%s", SCHEDULE_NAMES[program->schedule],
                          build->c->settings->has_pipeline ? "" : ", no pipeline");
@@ -167,7 +167,7 @@ static bool work(void *context, Error *error)
 /* The longest launch whose rows fit the buffers, and those buffers. */
 static void size_buffers(Station *s, const Job *job, uint32_t lanes)
 {
-    const Program *p = s->unit->program;
+    const DeviceProgram *p = s->unit->program;
     size_t row = lanes * sizeof(Word), cycles = MIN(REPORT_CYCLES, job->cycles);
     bool has_table = job->table_file >= 0,
          has_reports = wants_every_cycle(job) || p->layout.alarm != NO_SLOT;

@@ -5,6 +5,8 @@
 #include "device/program.h"
 
 /* The buffers of one group of stimuli, in bytes. */
+#define DEVICE_OPTIONS "instances schedule pipeline group partition tuned"
+
 typedef struct {
     uint32_t lanes;
     size_t state, inputs, reports;
@@ -35,7 +37,7 @@ typedef struct {
 /* A device with its program loaded. */
 typedef struct {
     void *device;
-    const Program *program;
+    const DeviceProgram *program;
     uint64_t free_bytes, largest_buffer;
     double busy_until; /* on its clock */
 } Unit;
@@ -50,10 +52,10 @@ typedef struct {
 } Scheduler;
 
 /* The kernels' `table`: the program's constants, then the case's images. NULL on failure. */
-const Word *constants_of(Arena *arena, const Case *c, const Program *program, size_t *bytes,
+const Word *constants_of(Arena *arena, const Case *c, const DeviceProgram *program, size_t *bytes,
                          Error *error);
 /* Sets the build's mode, and what follows from a roll. */
-void describe_program(Arena *arena, Build *build, const Program *program);
+void describe_program(Arena *arena, Build *build, const DeviceProgram *program);
 
 bool run_on_devices(Scheduler *scheduler, Job *job, uint32_t threads, Error *error);
 void close_queues(Scheduler *scheduler);

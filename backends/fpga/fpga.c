@@ -233,6 +233,7 @@ static void release(Build *build)
 }
 
 const Backend FPGA = {.name = "fpga",
+                      .options = "copies megahertz pcie platform xclbin pipeline",
                       .resource = "fpga:1",
                       .probe = probe,
                       .build = build,

@@ -106,6 +106,7 @@ static void release(Build *build)
 }
 
 const Backend HYBRID = {.name = "hybrid",
+                        .options = "instances place partition tuned",
                         .resource = "gpu:1",
                         .probe = probe,
                         .supports = supports,

@@ -7,7 +7,7 @@
 typedef struct {
     Hybrid *hybrid;
     const Driver *driver;
-    const Program *program;
+    const DeviceProgram *program;
     void *queue;
     Word *inputs, *reports;
     Error error;
@@ -35,7 +35,7 @@ static void *open_link(void *context, Error *error)
 {
     Hybrid *hybrid = context;
     const Scheduler *scheduler = hybrid->device.context;
-    const Program *program = scheduler->units.at->program;
+    const DeviceProgram *program = scheduler->units.at->program;
     size_t up = program->seeded.count + 1, down = 1;
     for (uint32_t i = 0; i < program->roll->rounds.count; i++) {
         up = MAX(up, program->roll->rounds.at[i].up.count);

@@ -146,7 +146,7 @@ static bool fill(void *context, const char *folder, Error *error)
 {
     const Compilation *c = context;
     ClDevice *d = c->device;
-    Program *program = &d->program;
+    DeviceProgram *program = &d->program;
     c->build->was_cached = false;
     Netlist netlist = {0};
     const char *text = NULL;
@@ -289,6 +289,7 @@ static void release(Build *build)
 }
 
 const Backend OPENCL = {.name = "opencl",
+                        .options = DEVICE_OPTIONS,
                         .resource = "gpu:1",
                         .probe = probe,
                         .build = build,

@@ -37,7 +37,7 @@ typedef struct {
     cl_program binary;
     cl_mem constants;
     bool may_reorder; /* commands that do not wait for each other */
-    Program program;
+    DeviceProgram program;
 } ClDevice;
 
 /* queue.c */

@@ -107,7 +107,7 @@ static bool add_kernel(Queue *q, cl_device_id id, Error *error)
 static void *open_queue(void *device, Sizes sizes, Word **inputs, Word **reports, Error *error)
 {
     const ClDevice *d = device;
-    const Program *program = &d->program;
+    const DeviceProgram *program = &d->program;
     cl_device_id id = d->part ? d->part : d->id;
     Arena arena = {0};
     Queue *q = NEW(&arena, Queue, 1);
@@ -181,7 +181,7 @@ static bool clear_state(void *queue, Error *error)
 static cl_int enqueue_kernel(const Queue *q, uint32_t kernel, cl_uint count, const cl_event *waited,
                              cl_event *event)
 {
-    const Program *program = &q->device->program;
+    const DeviceProgram *program = &q->device->program;
     size_t items = (size_t)q->sizes.lanes / program->lanes * kernel_width(program, kernel);
     items = (items + q->group_items - 1) / q->group_items * q->group_items;
     return cl.EnqueueNDRangeKernel(q->queue, q->kernels.at[kernel], 1, NULL, &items,

@@ -259,5 +259,9 @@ static bool run(const Build *build, Job *job, int job_file, uint32_t threads, Er
     return true;
 }
 
-const Backend CPU_NETWORK = {
-    .name = "cpu", .kind = KIND_NETWORK, .probe = probe, .build = build, .run = run};
+const Backend CPU_NETWORK = {.options = "schedule",
+                             .name = "cpu",
+                             .kind = KIND_NETWORK,
+                             .probe = probe,
+                             .build = build,
+                             .run = run};

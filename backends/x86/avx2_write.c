@@ -3,7 +3,7 @@
 
 enum { LOW_REGISTERS = 8 };
 
-static void write_vector(Allocation *a, Instruction in)
+static void write_vector(Allocation *a, Machine in)
 {
     /* A high register as the last source makes an instruction a byte longer. */
     bool is_shorter_swapped =
@@ -19,7 +19,7 @@ static void write_vector(Allocation *a, Instruction in)
     LINE(a, "%s %s%s, %s", in.name, extra, sources, result_in(a, VECTORS, NO_REGISTER));
 }
 
-static void write_store(Allocation *a, const Instruction *in)
+static void write_store(Allocation *a, const Machine *in)
 {
     fetch_value(a, in->arg[A], VECTORS);
     store_value(a, in->arg[A], in->place);
@@ -28,7 +28,7 @@ static void write_store(Allocation *a, const Instruction *in)
 }
 
 /* The macros are in avx2.s.in. */
-static void write_access(Allocation *a, const Instruction *in)
+static void write_access(Allocation *a, const Machine *in)
 {
     uint32_t base = in->place.slot, offsets = fetch_value(a, in->arg[A], VECTORS);
     if (in->kind == I_SCATTER) {
@@ -45,7 +45,7 @@ static void write_access(Allocation *a, const Instruction *in)
     }
 }
 
-static void write_instruction(Allocation *a, const Instruction *in)
+static void write_instruction(Allocation *a, const Machine *in)
 {
     if (in->kind == I_STORE)
         write_store(a, in);
@@ -55,7 +55,7 @@ static void write_instruction(Allocation *a, const Instruction *in)
         write_vector(a, *in);
 }
 
-static char write_test(Allocation *a, const Instruction *in)
+static char write_test(Allocation *a, const Machine *in)
 {
     const char *first = fetched(a, in->arg[A], VECTORS);
     LINE(a, "vtestps %s, %s", vector_operand(a, in->arg[B]), first);

@@ -3,18 +3,18 @@
 
 enum { MOST_SEARCHED = 1000 };
 
-static bool is_plain_vector(const Instruction *in)
+static bool is_plain_vector(const Machine *in)
 {
     return in->kind == I_VECTOR && !in->arg[MASK] && !(in->flags & ON_QUADS);
 }
 
-static bool is_bitwise(const Instruction *in)
+static bool is_bitwise(const Machine *in)
 {
     return is_plain_vector(in) && truth_table(in);
 }
 
 /* The operation, on truth tables. */
-static uint32_t combined(const Instruction *in, uint32_t a, uint32_t b)
+static uint32_t combined(const Machine *in, uint32_t a, uint32_t b)
 {
     uint32_t table = 0;
     for (uint32_t i = 0; i < 8; i++)
@@ -23,7 +23,7 @@ static uint32_t combined(const Instruction *in, uint32_t a, uint32_t b)
 }
 
 /* Whether operand `i`, which is `inner`, has become a part of the instruction. */
-static bool absorb(Instruction *in, uint32_t i, Instruction inner)
+static bool absorb(Machine *in, uint32_t i, Machine inner)
 {
     Id other = in->arg[A + B - i];
     if (in->kind == I_BLEND && i == B && is_plain_vector(&inner)) {
@@ -34,7 +34,7 @@ static bool absorb(Instruction *in, uint32_t i, Instruction inner)
         inner.kind = I_TERNARY, inner.arg[C] = other;
     } else if (in->kind == I_GATE && in->imm == TABLE_AND && inner.kind == I_GATE &&
                inner.imm == TABLE_NOT) {
-        inner = (Instruction){I_GATE, "andn", 0, TABLE_ANDN, .arg = {inner.arg[A], other}};
+        inner = (Machine){I_GATE, "andn", 0, TABLE_ANDN, .arg = {inner.arg[A], other}};
     } else {
         return false;
     }
@@ -43,10 +43,10 @@ static bool absorb(Instruction *in, uint32_t i, Instruction inner)
 }
 
 /* Whether `id` is a load of what the store replaces. */
-static bool is_old_value(const Instruction *list, Id id, const Instruction *store)
+static bool is_old_value(const Machine *list, Id id, const Machine *store)
 {
     bool is_old = list[id].kind == I_LOAD && store - &list[id] < MOST_SEARCHED;
-    for (const Instruction *in = &list[id]; is_old && in < store; in++) {
+    for (const Machine *in = &list[id]; is_old && in < store; in++) {
         bool is_same = in->place.area == store->place.area && in->place.slot == store->place.slot &&
                        in->place.is_bit == store->place.is_bit;
         is_old = in == &list[id] ? is_same : !is_same || in->kind != I_STORE;
@@ -55,9 +55,9 @@ static bool is_old_value(const Instruction *list, Id id, const Instruction *stor
 }
 
 /* A store that changes the old value does so in memory. */
-static void change_in_place(const Instruction *list, Instruction *store)
+static void change_in_place(const Machine *list, Machine *store)
 {
-    const Instruction *value = &list[store->arg[A]];
+    const Machine *value = &list[store->arg[A]];
     if (value->kind == I_BLEND && is_old_value(list, value->arg[A], store))
         store->arg[MASK] = value->arg[MASK], store->arg[A] = value->arg[B];
     for (uint32_t i = A; i <= B && value->kind == I_GATE && value->flags & COMMUTES && !store->name;
@@ -69,13 +69,13 @@ static void change_in_place(const Instruction *list, Instruction *store)
 void fuse_avx512(Arena *arena, Routine *routine)
 {
     const uint32_t *uses = drop_unused(arena, routine);
-    Instruction *list = routine->list.at;
-    for (Instruction *in = list + FIRST_ID; in < list + routine->list.count; in++) {
+    Machine *list = routine->list.at;
+    for (Machine *in = list + FIRST_ID; in < list + routine->list.count; in++) {
         if (in->kind == I_STORE && !in->arg[MASK] && uses[in->arg[A]] == 1)
             change_in_place(list, in);
         for (uint32_t i = A; i <= B; i++) {
             /* A negation costs nothing there, however many use it. */
-            const Instruction *inner = &list[in->arg[i]];
+            const Machine *inner = &list[in->arg[i]];
             if (in->arg[i] && (uses[in->arg[i]] == 1 || inner->kind == I_GATE) &&
                 absorb(in, i, *inner))
                 break;

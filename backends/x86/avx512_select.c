@@ -1,6 +1,6 @@
 /* The vocabulary in AVX-512, where a bit is a mask. This is the counterpart of preludes/avx512.h.
  */
-#include "x86/read.h"
+#include "x86/select.h"
 
 enum { ODD_LANES = 0xaaaa, LANE_BITS = 4 };
 enum { POOL_ONES, POOL_LANE_NUMBERS }; /* in avx512.s.in */
@@ -46,87 +46,94 @@ static bool is_constant_bit(Id id)
     return id == ZERO_BIT || id == ONE_BIT;
 }
 
-static Id apply(Reader *r, const char *word, Id x, uint32_t y)
+static Id apply(Selection *s, const char *word, Id x, uint32_t y)
 {
-    Instruction in = spell(r, SPELLINGS, word, x, y);
+    Machine in = spell(s, SPELLINGS, word, x, y);
     if (in.kind != I_GATE || !(is_constant_bit(x) || is_constant_bit(y)))
-        return add(r, in);
+        return add(s, in);
     /* What is left of the truth table, for the other operand at 0 and at 1. */
     Id other = is_constant_bit(x) ? y : x;
     uint32_t rest = in.imm >> (is_constant_bit(x) ? 2 * (x == ONE_BIT) : y == ONE_BIT);
     bool low = rest & 1, high = rest >> (is_constant_bit(x) ? 1 : 2) & 1;
-    return low == high ? (Id)(ZERO_BIT + low) : high ? other : apply(r, "b_not", other, NO_ID);
+    return low == high ? (Id)(ZERO_BIT + low) : high ? other : apply(s, "b_not", other, NO_ID);
 }
 
-static Id choose(Reader *r, Id select, Id then, Id otherwise)
+static Id choose(Selection *s, Id select, Id then, Id otherwise)
 {
     if (is_constant_bit(select))
         return select == ONE_BIT ? then : otherwise;
-    const Instruction *rest = instruction(r, otherwise);
-    if (!makes_mask(r->routine, rest)) {
+    const Machine *rest = instruction(s, otherwise);
+    if (!makes_mask(s->routine, rest)) {
         bool is_zero = rest->kind == I_LOAD && rest->place.area == IN_CODE;
-        return add(
-            r, (Instruction){I_BLEND, .arg = {is_zero ? NO_ID : otherwise, then, NO_ID, select}});
+        return add(s,
+                   (Machine){I_BLEND, .arg = {is_zero ? NO_ID : otherwise, then, NO_ID, select}});
     }
     if (is_constant_bit(then))
-        return apply(r, then == ONE_BIT ? "b_or" : "b_andn", select, otherwise);
+        return apply(s, then == ONE_BIT ? "b_or" : "b_andn", select, otherwise);
     /* Each of these can read its last operand from memory. */
-    Id change = apply(r, "b_and", apply(r, "b_xor", then, otherwise), select);
-    return apply(r, "b_xor", change, otherwise);
+    Id change = apply(s, "b_and", apply(s, "b_xor", then, otherwise), select);
+    return apply(s, "b_xor", change, otherwise);
 }
 
-static Id assign(Reader *r, Id old, Id lanes, Id value)
+static Id assign(Selection *s, Id old, Id lanes, Id value)
 {
-    Place place = instruction(r, old)->place;
+    Place place = instruction(s, old)->place;
     if (place.is_bit)
-        value = choose(r, lanes, value, old), lanes = ONE_BIT;
-    return add(r, (Instruction){I_STORE, .arg = {value, [MASK] = lanes == ONE_BIT ? NO_ID : lanes},
-                                .place = place});
+        value = choose(s, lanes, value, old), lanes = ONE_BIT;
+    return add(s, (Machine){I_STORE, .arg = {value, [MASK] = lanes == ONE_BIT ? NO_ID : lanes},
+                            .place = place});
 }
 
 /* The multiplier takes the even lanes, so the odd ones go through it separately. */
-static Id upper_product(Reader *r, const char *word, Id x, Id y)
+static Id upper_product(Selection *s, const char *word, Id x, Id y)
 {
-    Id even = apply(r, "q_shri", apply(r, word, x, y), 32), odd_x = apply(r, "q_shri", x, 32);
-    Id odd = apply(r, word, odd_x, apply(r, "q_shri", y, 32));
-    return choose(r, load(r, IN_CODE, ODD_LANES, true), odd, even);
+    Id even = apply(s, "q_shri", apply(s, word, x, y), 32), odd_x = apply(s, "q_shri", x, 32);
+    Id odd = apply(s, word, odd_x, apply(s, "q_shri", y, 32));
+    return choose(s, load(s, IN_CODE, ODD_LANES, true), odd, even);
 }
 
-static Id access(Reader *r, const char *verb, const uint32_t *arg)
+static Id access(Selection *s, const Access *a)
 {
-    Instruction in = {I_GATHER, .arg = {arg[2], [MASK] = arg[1]},
-                      .place = {IN_TABLE, arg[0], false}};
-    if (equal(verb, "lookup"))
-        return add(r, in);
-    Id row = apply(r, "w_shli", arg[2], LANE_BITS), value = arg[3];
-    in.arg[A] = apply(r, "w_or", row, load(r, IN_POOL, POOL_LANE_NUMBERS, false));
+    Machine in = {I_GATHER, .arg = {a->address, [MASK] = a->lanes},
+                  .place = {IN_TABLE, a->first_row, false}};
+    if (a->action == ACT_LOOKUP)
+        return add(s, in);
+    Id row = apply(s, "w_shli", a->address, LANE_BITS), value = a->value;
+    in.arg[A] = apply(s, "w_or", row, load(s, IN_POOL, POOL_LANE_NUMBERS, false));
     in.place.area = IN_ROWS;
-    if (equal(verb, "read"))
-        return add(r, in);
-    if (equal(verb, "update")) {
-        Id old = add(r, in);
-        value = apply(r, "w_xor", old, apply(r, "w_and", apply(r, "w_xor", old, value), arg[4]));
+    if (a->action == ACT_READ)
+        return add(s, in);
+    if (a->mask != NO_ID) {
+        Id old = add(s, in);
+        value = apply(s, "w_xor", old, apply(s, "w_and", apply(s, "w_xor", old, value), a->mask));
     }
-    in.kind = I_SCATTER, in.arg[B] = value;
-    return add(r, in);
+    in.kind = I_SCATTER;
+    in.arg[B] = value;
+    return add(s, in);
 }
 
-static Id constant(Reader *r, uint32_t index, uint32_t value)
+static Id constant(Selection *s, uint32_t index, uint32_t value)
 {
-    return load(r, value ? IN_TABLE : IN_CODE, value ? index : 0, false);
+    return load(s, value ? IN_TABLE : IN_CODE, value ? index : 0, false);
 }
 
-static Id call(Reader *r, const char *word, const uint32_t *arg)
+static Id compute(Selection *s, Op op, bool takes_bits, const Id *arg)
 {
-    const char *verb = word + 2;
-    if (equal(verb, "mux"))
-        return choose(r, arg[0], arg[1], arg[2]);
-    if (equal(word, "w_not"))
-        return apply(r, "w_xor", arg[0], load(r, IN_POOL, POOL_ONES, false));
-    if (after(verb, "mulh"))
-        return upper_product(r, format(r->arena, "q_%s", verb), arg[0], arg[1]);
-    return is_access(verb) ? access(r, verb, arg) : apply(r, word, arg[0], arg[1]);
+    if (op == OP_MUX)
+        return choose(s, arg[0], arg[1], arg[2]);
+    if (op == OP_NOT && !takes_bits)
+        return apply(s, "w_xor", arg[0], load(s, IN_POOL, POOL_ONES, false));
+    if (op == OP_MULHU || op == OP_MULHS)
+        return upper_product(s, op == OP_MULHU ? "q_mulhu" : "q_mulhs", arg[0], arg[1]);
+    return apply(s, format(s->arena, "%c_%s", takes_bits ? 'b' : 'w', OPS[op].name), arg[0],
+                 arg[1]);
+}
+
+static Id shift(Selection *s, Op op, Id x, uint32_t distance)
+{
+    return apply(s, op == OP_ROTL ? "w_rotl" : format(s->arena, "w_%si", OPS[op].name), x,
+                 distance);
 }
 
 const Selector AVX512_SELECTOR = {
-    {IN_CODE, 0, true}, {IN_CODE, UINT16_MAX, true}, constant, call, assign};
+    {IN_CODE, 0, true}, {IN_CODE, UINT16_MAX, true}, constant, compute, shift, access, assign};

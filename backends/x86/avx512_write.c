@@ -4,14 +4,14 @@
 
 #include <string.h>
 
-static const char *mask_text(Allocation *a, const Instruction *in, bool zeroes)
+static const char *mask_text(Allocation *a, const Machine *in, bool zeroes)
 {
     return in->arg[MASK]
                ? format(a->arena, "{%s}%s", fetched(a, in->arg[MASK], MASKS), zeroes ? "{z}" : "")
                : "";
 }
 
-static void write_vector(Allocation *a, Instruction in)
+static void write_vector(Allocation *a, Machine in)
 {
     if (in.flags & COMMUTES && prefers_register(a, in.arg[B], in.arg[A]))
         swap_operands(&in, A, B);
@@ -33,7 +33,7 @@ static void write_vector(Allocation *a, Instruction in)
     LINE(a, "%s %s, %s%s%s", in.name, last, first, result, mask);
 }
 
-static void swap_inputs(Instruction *in, uint32_t i, uint32_t j)
+static void swap_inputs(Machine *in, uint32_t i, uint32_t j)
 {
     static const uint32_t BIT_OF[] = {[A] = 2, [B] = 1, [C] = 4};
     uint32_t table = 0, both = BIT_OF[i] | BIT_OF[j];
@@ -49,7 +49,7 @@ static uint32_t fitness(const Allocation *a, Id id)
     return is_in(a, id, VECTORS) ? 2U * dies(a, id) : 1;
 }
 
-static void write_ternary(Allocation *a, Instruction in)
+static void write_ternary(Allocation *a, Machine in)
 {
     for (uint32_t i = A; i <= B; i++)
         if (fitness(a, in.arg[i]) > fitness(a, in.arg[C]))
@@ -83,7 +83,7 @@ static const char *bit_operand(Allocation *a, Id id)
                                                           : fetched(a, id, GENERALS);
 }
 
-static void write_gate(Allocation *a, Instruction in)
+static void write_gate(Allocation *a, Machine in)
 {
     Id x = in.arg[A], y = in.arg[B] ? in.arg[B] : x;
     if (is_in(a, x, MASKS) && is_in(a, y, MASKS) &&
@@ -104,7 +104,7 @@ static void write_gate(Allocation *a, Instruction in)
     }
 }
 
-static void write_store(Allocation *a, const Instruction *in)
+static void write_store(Allocation *a, const Machine *in)
 {
     Id id = in->arg[A];
     if (!in->place.is_bit) {
@@ -125,7 +125,7 @@ static void write_store(Allocation *a, const Instruction *in)
 }
 
 /* Both are slow even with no lane enabled, so they are jumped over then. */
-static void write_access(Allocation *a, const Instruction *in)
+static void write_access(Allocation *a, const Machine *in)
 {
     bool is_table = in->place.area == IN_TABLE, is_gather = in->kind == I_GATHER;
     int64_t slot = in->place.slot;
@@ -148,7 +148,7 @@ static void write_access(Allocation *a, const Instruction *in)
         release_operands(a);
 }
 
-static void write_instruction(Allocation *a, const Instruction *in)
+static void write_instruction(Allocation *a, const Machine *in)
 {
     if (in->kind == I_STORE)
         write_store(a, in);
@@ -162,7 +162,7 @@ static void write_instruction(Allocation *a, const Instruction *in)
         write_vector(a, *in);
 }
 
-static char write_test(Allocation *a, const Instruction *in)
+static char write_test(Allocation *a, const Machine *in)
 {
     Id id = in->arg[A];
     if (is_in(a, id, MASKS) && !is_in(a, id, GENERALS)) {

@@ -17,9 +17,9 @@ uint32_t *drop_unused(Arena *arena, Routine *routine)
 {
     uint32_t *uses = NEW(arena, uint32_t, routine->list.count);
     for (Id id = routine->list.count; id-- > FIRST_ID;) {
-        Instruction *in = &routine->list.at[id];
+        Machine *in = &routine->list.at[id];
         if (!uses[id] && in->kind != I_STORE && in->kind < I_SCATTER)
-            *in = (Instruction){.kind = I_NOTHING};
+            *in = (Machine){.kind = I_NOTHING};
         for (uint32_t i = 0; i < OPERANDS; i++)
             uses[in->arg[i]]++;
     }

@@ -1,5 +1,5 @@
-/* A partition as a list of instructions, each of which names the value that it makes. Blocks nest,
- * and no value leaves its block but through memory. */
+/* A function as a list of machine instructions, each of which names the value that it makes. Blocks
+ * nest, and no value leaves its block but through memory. */
 #ifndef X86_CODE_H
 #define X86_CODE_H
 
@@ -65,11 +65,11 @@ typedef struct {
     uint32_t imm; /* of a bitwise operation: its truth table */
     Id arg[OPERANDS];
     Place place;
-} Instruction;
+} Machine;
 
 typedef struct {
     const Isa *isa;
-    LIST(Instruction) list;
+    LIST(Machine) list;
     uint32_t frame_bytes, next_bit; /* of the frame, whose slots are offsets */
     uint32_t ring_slot;
     bool has_ring;
@@ -88,33 +88,33 @@ struct Isa {
     /* Joins pairs of instructions, and drops those that nothing needs. */
     void (*fuse)(Arena *arena, Routine *routine);
     /* Any but a load or the edge of a block. */
-    void (*write)(Allocation *a, const Instruction *in);
+    void (*write)(Allocation *a, const Machine *in);
     /* Of an I_IF. Gives the letter of the flag that says "in no lane". */
-    char (*write_test)(Allocation *a, const Instruction *in);
+    char (*write_test)(Allocation *a, const Machine *in);
 };
 extern const Selector AVX512_SELECTOR, AVX2_SELECTOR;
 void fuse_avx512(Arena *arena, Routine *routine);
 void fuse_avx2(Arena *arena, Routine *routine);
 
-static inline bool makes_mask(const Routine *routine, const Instruction *in)
+static inline bool makes_mask(const Routine *routine, const Machine *in)
 {
     return routine->isa->has_masks && (in->kind == I_COMPARE || in->kind == I_GATE ||
                                        (in->kind == I_LOAD && in->place.is_bit));
 }
 
 /* 0 unless it is a bitwise operation. */
-static inline uint32_t truth_table(const Instruction *in)
+static inline uint32_t truth_table(const Machine *in)
 {
     return in->flags & HAS_IMMEDIATE ? 0 : in->imm;
 }
 
 /* What it is the negation of, where bits are vectors; or NO_ID. */
-static inline Id negated_by(const Instruction *in)
+static inline Id negated_by(const Machine *in)
 {
     return truth_table(in) == TABLE_XOR && in->arg[B] == ONE_BIT ? in->arg[A] : NO_ID;
 }
 
-static inline void swap_operands(Instruction *in, uint32_t i, uint32_t j)
+static inline void swap_operands(Machine *in, uint32_t i, uint32_t j)
 {
     Id first = in->arg[i];
     in->arg[i] = in->arg[j], in->arg[j] = first;
@@ -125,7 +125,7 @@ Place new_frame_place(Routine *routine, bool is_bit);
 /* Gives each value's uses. */
 uint32_t *drop_unused(Arena *arena, Routine *routine);
 
-/* read.c: `*text` is after a function's brace, and moves to its end. False for a rare operation. */
-bool read_routine(Arena *arena, const char **text, Routine *routine);
+/* select.c: false if the function has a rare operation. */
+bool select_routine(Arena *arena, Function function, Routine *routine);
 
 #endif

@@ -115,7 +115,7 @@ static uint64_t idleness(const Allocation *a, Id id, Class class)
     Numbers uses = a->of[id].uses;
     Id next = a->routine->list.count;
     for (uint32_t i = uses.count; i-- && next == a->routine->list.count;) {
-        const Instruction *user = &a->routine->list.at[uses.at[i]];
+        const Machine *user = &a->routine->list.at[uses.at[i]];
         bool wants_mask = user->arg[MASK] == id;
         if ((a->is_cold[a->now] || !a->is_cold[uses.at[i]]) &&
             (class == VECTORS || wants_mask == (class == MASKS) ||
@@ -258,7 +258,7 @@ Allocation start_allocation(Arena *arena, Buffer *out, Routine *routine)
                     .is_open = NEW(arena, bool, count)};
     Map stores = {0};
     for (Id id = count; id--;) {
-        const Instruction *in = &routine->list.at[id];
+        const Machine *in = &routine->list.at[id];
         for (Class class = 0; class < CLASSES; class ++)
             a.of[id].reg[class] = NO_REGISTER;
         for (uint32_t i = 0; i < OPERANDS; i++)
@@ -274,7 +274,7 @@ Allocation start_allocation(Arena *arena, Buffer *out, Routine *routine)
             map_put(arena, &stores, key, id);
     }
     for (Id id = 0, depth = 0, cold_depth = 0; id < count; id++) {
-        const Instruction *in = &routine->list.at[id];
+        const Machine *in = &routine->list.at[id];
         a.is_cold[id] = cold_depth;
         if (in->kind == I_IF && ++depth && !cold_depth && in->flags & IS_COLD)
             cold_depth = depth;

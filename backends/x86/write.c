@@ -3,10 +3,7 @@
 
 #include "base/embedded.h"
 
-#include <stdlib.h>
-#include <string.h>
-
-static void write_load(Allocation *a, const Instruction *in)
+static void write_load(Allocation *a, const Machine *in)
 {
     offer_home(a, a->now, in->place);
     a->of[a->now].home_block = NO_ID;
@@ -20,7 +17,7 @@ static void write_load(Allocation *a, const Instruction *in)
 
 static void write_block(Allocation *a);
 
-static void write_branch(Allocation *a, const Instruction *in)
+static void write_branch(Allocation *a, const Machine *in)
 {
     Id outer = a->block;
     const char *label = format(a->arena, ".L%s_%u", a->name, a->now);
@@ -43,7 +40,7 @@ static void write_branch(Allocation *a, const Instruction *in)
 static void write_block(Allocation *a)
 {
     for (; a->now < a->routine->list.count; a->now++) {
-        const Instruction *in = &a->routine->list.at[a->now];
+        const Machine *in = &a->routine->list.at[a->now];
         if (in->kind == I_END)
             return;
         if (in->kind == I_LOAD)
@@ -70,23 +67,21 @@ static void write_routine(Arena *arena, Buffer *out, Routine *routine, const cha
     append(out, "%s\tLEAVE %s, %u\n", buffer_text(&body), name, routine->frame_bytes);
 }
 
-const char *assemble_kernel(Arena *arena, const Isa *isa, const char *text, const char *suffix,
-                            Numbers *left)
+const char *assemble_kernel(Arena *arena, const Isa *isa, const Program *program,
+                            const char *suffix, Numbers *left)
 {
-    static const char HEAD[] = "\nPARTITION(";
     Buffer out = {.arena = arena};
     append(&out, "%s", embedded(isa->head));
-    while ((text = strstr(text, HEAD))) {
+    for (uint32_t i = 0; i < program->functions.count; i++) {
         Arena scratch = {0};
-        Routine routine = {.isa = isa};
-        uint32_t number = (uint32_t)strtoul(text + strlen(HEAD), NULL, 10);
-        text = strchr(text, '{');
-        if (read_routine(&scratch, &text, &routine))
-            isa->fuse(&scratch, &routine),
-                write_routine(&scratch, &out, &routine,
-                              format(&scratch, "partition%u%s", number, suffix));
-        else
-            PUSH(arena, *left, number);
+        Routine routine = {
+            .isa = isa, .ring_slot = program->ring.slot, .has_ring = program->ring.slot != NO_SLOT};
+        if (select_routine(&scratch, program->functions.at[i], &routine)) {
+            isa->fuse(&scratch, &routine);
+            write_routine(&scratch, &out, &routine, format(&scratch, "partition%u%s", i, suffix));
+        } else {
+            PUSH(arena, *left, i);
+        }
         arena_free(&scratch);
     }
     return out.bytes;

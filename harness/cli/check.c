@@ -159,14 +159,28 @@ static bool devices_of(Arena *arena, const Settings *settings, const Backend *ba
            find_devices(arena, backend, device, settings->arch, devices, error);
 }
 
+static bool is_checked(const Settings *settings, const Backend *backend, const Backend *against)
+{
+    Strings named = settings->backends;
+    return backend->kind == settings->kind &&
+           (named.count ? find_string(named, backend->name) < named.count
+                        : backend != against && !backend->must_be_named);
+}
+
+static void check_flags(Arena *arena, const Settings *settings, const Backend *against)
+{
+    LIST(const Backend *) used = {0};
+    for (const Backend *const *backend = BACKENDS; *backend; backend++)
+        if (*backend == against || is_checked(settings, *backend, against))
+            PUSH(arena, used, *backend);
+    warn_of_idle_flags(arena, settings, used.at, used.count);
+}
+
 static bool check_backend(Checker *k, const Backend *backend, Error *error)
 {
     const Settings *settings = k->c->settings;
     bool is_named = find_string(settings->backends, backend->name) < settings->backends.count;
-    if (backend->kind != settings->kind ||
-        (settings->backends.count
-             ? !is_named
-             : backend == k->baseline.build->backend || backend->must_be_named))
+    if (!is_checked(settings, backend, k->baseline.build->backend))
         return true;
     Devices devices;
     if (!devices_of(k->arena, settings, backend, &devices, error)) {
@@ -237,6 +251,7 @@ static bool check(Arena *arena, const Arguments *arguments, Error *error)
     Devices devices;
     if (!against || !devices_of(arena, &settings, against, &devices, error))
         return false;
+    check_flags(arena, &settings, against);
 
     Case c;
     Build baseline = {0};

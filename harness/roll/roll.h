@@ -69,7 +69,12 @@ typedef struct {
     const char *text;      /* only while it is being built */
 } Roll;
 
+/* How a target writes the functions of a sweep; see backends/c/text.h. */
+typedef void WriteFunctions(Buffer *out, const Program *program, uint32_t first, Strings inputs,
+                            Strings outputs);
+
 typedef struct {
+    WriteFunctions *write;
     Netlist *netlist; /* as imported; rolling changes it */
     Clocking clocking;
     Ports inputs; /* that the flat design has */

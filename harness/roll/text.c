@@ -69,12 +69,12 @@ static void write_partitions(Writer *w, const Module *module)
 {
     Roller *r = w->r;
     Layout *layout = &r->roll->layout;
-    Spots spots = {w->inputs.at, w->outputs.at, w->kind->registers, layout->partitions};
     Plan plan = {.module = module,
                  .weights = r->options->weights,
                  .partition_cost = r->options->partition_cost,
-                 .spots = &spots};
-    append(&w->text, "%s", plan_partitions(&w->arena, &plan));
+                 .kept = w->kind->registers};
+    Program program = plan_program(&w->arena, &w->arena, &plan);
+    r->options->write(&w->text, &program, layout->partitions, w->inputs, w->outputs);
     for (uint32_t p = layout->partitions; p < layout->partitions + plan.layout.partitions; p++) {
         append(&w->calls, " DO(%u, %u)", p, layout->table.count);
         if (plan.layout.partitions > 1)

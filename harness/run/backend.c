@@ -91,6 +91,28 @@ bool find_devices(Arena *arena, const Backend *backend, const char *device, cons
                      device ? " on that device" : "", suggest(arena, arch, archs));
 }
 
+void warn_of_idle_flags(Arena *arena, const Settings *settings, const Backend *const *backends,
+                        uint32_t count)
+{
+    Strings names = {0}, taken = {0};
+    for (uint32_t i = 0; i < count; i++) {
+        add_once(arena, &names, backends[i]->name);
+        add_strings(arena, &taken,
+                    split(arena, backends[i]->options ? backends[i]->options : "", " "));
+    }
+    for (uint32_t i = 0; i < settings->backend_flags.count; i++)
+        if (find_string(taken, settings->backend_flags.at[i]) == taken.count)
+            warn(NOWHERE, "--%s has no effect on %s", settings->backend_flags.at[i],
+                 join(arena, names, " or "));
+}
+
+void warn_if_given(const Build *build, const char *flag, const char *cause)
+{
+    Strings given = build->c->settings->backend_flags;
+    if (find_string(given, flag) < given.count)
+        warn(NOWHERE, "--%s has no effect %s", flag, cause);
+}
+
 bool choose_backend(Arena *arena, const Settings *settings, const Backend **backend,
                     Devices *devices, Error *error)
 {
@@ -98,6 +120,8 @@ bool choose_backend(Arena *arena, const Settings *settings, const Backend **back
         return bad_input(error, NOWHERE, "--backend: only `check` takes several");
     *backend = find_backend(arena, settings->kind,
                             settings->backends.count ? settings->backends.at[0] : NULL, error);
+    if (*backend)
+        warn_of_idle_flags(arena, settings, backend, 1);
     return *backend &&
            find_devices(arena, *backend, settings->device, settings->arch, devices, error);
 }
@@ -139,6 +163,8 @@ bool build_weighted(Arena *arena, const Case *c, const Backend *backend, Device 
                      .findings = NEW(arena, Findings, 1),
                      .was_cached = true};
     build->findings->arena = arena;
+    if (device.is_estimated && c->settings->instances == INSTANCES_LANES)
+        warn_if_given(build, "instances", "on an estimate, which is for flat code");
     Progress *progress = progress_start(format(arena, "building for %s", backend->name), 0);
     double start = now_seconds();
     bool ok =

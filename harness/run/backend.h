@@ -83,6 +83,7 @@ struct Backend {
     bool (*run)(const Build *build, Job *job, int job_file, uint32_t threads, Error *error);
     /* Optional; called after build(), whatever its result. */
     void (*release)(Build *build);
+    const char *options;    /* those that are BY_BACKEND and that it takes, between spaces */
     const Stepper *stepper; /* optional */
     const char *resource;   /* optional: what a cluster calls its device */
     bool is_peer;           /* It is another simulator, which reads the sources itself. */
@@ -113,6 +114,12 @@ bool find_devices(Arena *arena, const Backend *backend, const char *device, cons
  * any. */
 Device best_device(Devices devices, const Case *c);
 bool can_run(const Backend *backend, Device device, Error *error);
+
+/* Warns of each flag that none of the backends takes. */
+void warn_of_idle_flags(Arena *arena, const Settings *settings, const Backend *const *backends,
+                        uint32_t count);
+/* For build(): warns if the flag was given, though it has no effect in this build. */
+void warn_if_given(const Build *build, const char *flag, const char *cause);
 
 /* The one backend that the settings name, and its devices that fit them. */
 bool choose_backend(Arena *arena, const Settings *settings, const Backend **backend,

@@ -28,7 +28,8 @@ bool wants_rolling(const Case *c)
                                         : repeats(&c->design, FEWEST_FOR_MANY, SHARE_FOR_MANY));
 }
 
-bool roll_build(Arena *arena, const Build *build, uint32_t lanes, Roll **roll, Error *error)
+bool roll_build(Arena *arena, const Build *build, uint32_t lanes, WriteFunctions *write,
+                Roll **roll, Error *error)
 {
     const Settings *settings = build->c->settings;
     *roll = NULL;
@@ -36,7 +37,8 @@ bool roll_build(Arena *arena, const Build *build, uint32_t lanes, Roll **roll, E
         return true;
     const Design *design = &build->c->design;
     Netlist netlist;
-    Rolling options = {&netlist,
+    Rolling options = {write,
+                       &netlist,
                        design->clocking,
                        design->inputs,
                        &build->c->bench,

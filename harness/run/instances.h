@@ -10,7 +10,8 @@ bool wants_rolling(const Case *c);
 
 /* Rolls the design for vectors of `lanes`, if the build wants that. *roll stays NULL if it does
  * not, or if the design cannot be rolled and the user has not insisted. */
-bool roll_build(Arena *arena, const Build *build, uint32_t lanes, Roll **roll, Error *error);
+bool roll_build(Arena *arena, const Build *build, uint32_t lanes, WriteFunctions *write,
+                Roll **roll, Error *error);
 /* `roll` may be NULL. */
 void archive_any_roll(Archive *archive, Roll **roll);
 

@@ -378,6 +378,7 @@ static bool set_flag(Arena *arena, Settings *settings, const Setting *setting, E
 #define AT(member) offsetof(Settings, member)
 enum {
     ALL = FOR_DESIGNS,
+    SOME = FOR_DESIGNS | BY_BACKEND,
     ANY = FOR_DESIGNS | ON_ANY,
     HARDWARE = FOR_DESIGNS | ON_RTL | ON_NETWORK,
     MEASURE = FOR_BENCH | FOR_COMPARE,
@@ -416,21 +417,21 @@ const Option OPTIONS[] = {
     {"device",     0,   ANY, "D",           "one of the backend's devices, several with commas, or all", set_text, AT(device)},
     {"arch",       0,   ANY, "A",           "one of its instruction sets (the fastest that runs here)", set_text, AT(arch)},
     {"threads",    0,   ANY, "N",           "threads or processes (all allowed cores; for one stimulus, as many as pay)", set_count, AT(threads)},
-    {"batch",      0,   ALL, "B",           "on the CPU: cycles that run as one step, from 1 to 4 (as many as pay)", set_count, AT(batch)},
-    {"skip",       0,   ALL, "yes|no",      "whether code skips logic that is idle or not selected (yes)", set_flag, AT(skips)},
-    {"weighted",   0,   ALL, "yes|no",      "whether threads share a stimulus by the cost model, or by counting operations (yes)", set_flag, AT(is_weighted)},
-    {"instances",  0,   ALL, "HOW",         "repeated modules as `lanes` of one kernel, or `flat`; or `auto` (the default)", set_instances, 0},
-    {"place",      0,   ALL, "MODULE=SIDE", "on hybrid: where a module runs, `host` or `device` (the many and simple on the device)", add_side, 0},
-    {"schedule",   0,   HARDWARE, "S",           "on a device: fused, graph, stream, or auto (the default); of a network: exact or relaxed", set_text, AT(schedule)},
-    {"pipeline",   0,   ALL, "yes|no",      "whether the host works on one group while a device runs another (yes)", set_flag, AT(has_pipeline)},
-    {"group",      0,   ALL, "N",           "stimuli on a device at once, in each stage (a share of all that fit)", set_count, AT(group)},
-    {"partition",  0,   ALL, "COST",        "the size of a partition, roughly in instructions", set_count, AT(partition)},
-    {"tuned",      0,   ALL, "yes|no",      "whether to use what `tune` and `fit` have saved (yes)", set_flag, AT(uses_tuning)},
-    {"copies",     0,   ALL, "N",           "of the design on an FPGA (as many as fit; 1 if it is emulated)", set_count, AT(copies)},
-    {"megahertz",  0,   ALL, "N",           "the FPGA's clock, to ask of Vitis or to assume (150)", set_count, AT(megahertz)},
-    {"pcie",       0,   ALL, "GB/S",        "the rate of transfers that an estimate assumes (10)", set_amount, AT(pcie)},
-    {"platform",   0,   ALL, "P",           "the platform for Vitis (the usual one for the card)", set_text, AT(platform)},
-    {"xclbin",     0,   ALL, "FILE",        "what Vitis has built of this design (else it is run)", set_path, AT(xclbin)},
+    {"batch",      0,   SOME, "B",           "on the CPU: cycles that run as one step, from 1 to 4 (as many as pay)", set_count, AT(batch)},
+    {"skip",       0,   SOME, "yes|no",      "whether code skips logic that is idle or not selected (yes)", set_flag, AT(skips)},
+    {"weighted",   0,   SOME, "yes|no",      "whether threads share a stimulus by the cost model, or by counting operations (yes)", set_flag, AT(is_weighted)},
+    {"instances",  0,   SOME, "HOW",         "repeated modules as `lanes` of one kernel, or `flat`; or `auto` (the default)", set_instances, 0},
+    {"place",      0,   SOME, "MODULE=SIDE", "on hybrid: where a module runs, `host` or `device` (the many and simple on the device)", add_side, 0},
+    {"schedule",   0,   HARDWARE | BY_BACKEND, "S",           "on a device: fused, graph, stream, or auto (the default); of a network: exact or relaxed", set_text, AT(schedule)},
+    {"pipeline",   0,   SOME, "yes|no",      "whether the host works on one group while a device runs another (yes)", set_flag, AT(has_pipeline)},
+    {"group",      0,   SOME, "N",           "stimuli on a device at once, in each stage (a share of all that fit)", set_count, AT(group)},
+    {"partition",  0,   SOME, "COST",        "the size of a partition, roughly in instructions", set_count, AT(partition)},
+    {"tuned",      0,   SOME, "yes|no",      "whether to use what `tune` and `fit` have saved (yes)", set_flag, AT(uses_tuning)},
+    {"copies",     0,   SOME, "N",           "of the design on an FPGA (as many as fit; 1 if it is emulated)", set_count, AT(copies)},
+    {"megahertz",  0,   SOME, "N",           "the FPGA's clock, to ask of Vitis or to assume (150)", set_count, AT(megahertz)},
+    {"pcie",       0,   SOME, "GB/S",        "the rate of transfers that an estimate assumes (10)", set_amount, AT(pcie)},
+    {"platform",   0,   SOME, "P",           "the platform for Vitis (the usual one for the card)", set_text, AT(platform)},
+    {"xclbin",     0,   SOME, "FILE",        "what Vitis has built of this design (else it is run)", set_path, AT(xclbin)},
     {"steps",      0,   FOR_TUNE,  "N",     "the most proposals to try (1000)", set_count, AT(steps)},
     {"against",    0,   ON_ANY | FOR_CHECK, "B",     "the backend to compare with (the reference)", set_text, AT(against)},
     {"outputs",    0,   ON_RTL | ON_NETWORK | FOR_RUN, "FILE", "every cycle's outputs, or every packet or flow, as CSV; - is standard output", set_path, AT(outputs)},
@@ -538,6 +539,8 @@ bool apply_settings(Arena *arena, Settings *settings, SettingList list, Error *e
                              setting->where.file ? "" : "--", setting->option->name);
         if (!setting->option->apply(arena, settings, setting, error))
             return false;
+        if (setting->option->commands & BY_BACKEND && setting->layer == LAYER_FLAGS)
+            add_once(arena, &settings->backend_flags, setting->option->name);
     }
     return true;
 }

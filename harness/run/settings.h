@@ -61,6 +61,7 @@ typedef struct {
     Count stimuli, first, cycles, seed, threads;
 
     Strings backends;
+    Strings backend_flags; /* the options that are BY_BACKEND and were given as flags */
     const char *schedule;
     Instances instances;
     Bindings sides; /* of modules: host or device */
@@ -111,6 +112,8 @@ enum {
     ON_NETWORK = ON_RTL << KIND_NETWORK | ON_RTL << KIND_FLOWS,
     ON_STACK = ON_RTL << KIND_STACK,
     ON_ANY = (ON_RTL << KINDS) - ON_RTL,
+    /* It has an effect only on the backends that list it. */
+    BY_BACKEND = ON_RTL << KINDS,
 };
 
 typedef struct Option Option;

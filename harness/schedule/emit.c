@@ -1,9 +1,7 @@
-/* Writes a plan as C text over the vocabulary that kernel.c.in lists, and counts the terms of its
- * cost. Unless it skips work, the text is the same for every target. It holds numbers only: no name
- * from the design reaches it. */
+/* Turns a plan into a program, and counts the terms of its cost. Unless it skips work, the program
+ * is the same for every target. */
 #include "schedule/plan.h"
 
-#include "base/embedded.h"
 #include "ir/build.h"
 
 /* Below this chance a block is moved out of the way, and a change is found by a branch. */
@@ -11,7 +9,8 @@ static const double SELDOM = 0.04;
 enum { MOST_WAKES_WITHOUT_BRANCH = 2 };
 
 typedef struct {
-    Buffer out;
+    Arena *arena, *program_arena;
+    Function function;
     Plan *plan;
     const Node *nodes;
     const Guard *guards;
@@ -20,10 +19,16 @@ typedef struct {
     uint32_t guard;     /* of the block being written */
     Numbers scopes;     /* the open blocks, from the function's own on; each has a new number */
     LIST(bool) is_open; /* by scope */
-    uint32_t *mask;     /* by open guard of masked code: the number of its variable, or 0 */
-    uint32_t *local_in; /* by node: the last scope that gave it a variable */
-    bool *is_made;      /* by node: the order has had it */
+    Temp *mask;         /* by open guard of masked code: its lanes, or 0 for all */
+    Temp *temp;         /* by node: its value, while the scope in `made_in` is open */
+    uint32_t *made_in;
+    bool *is_done; /* by node: the order has had it */
 } Emitter;
+
+typedef struct {
+    Space space;
+    uint32_t number;
+} Slot;
 
 static void count_term(Emitter *e, Term term, double count)
 {
@@ -33,136 +38,129 @@ static void count_term(Emitter *e, Term term, double count)
         plan->node_prices[plan->steps.origin.at[e->step]] += count * plan->prices->of[term];
 }
 
-/* Starts a line, which counts as some of a term each time that it runs. */
-static void start_line(Emitter *e, Term term, double count)
+/* Counts some of a term for each time that this block runs. */
+static void charge(Emitter *e, Term term, double count)
 {
-    append(&e->out, "%*s", (int)(4 * e->scopes.count), "");
     count_term(e, term, count * share_of(e->guards[e->guard].cycles));
 }
 
-static char prefix(const Emitter *e, Ref ref)
+static bool is_bit(const Emitter *e, Ref ref)
 {
-    return e->nodes[ref].width == 1 ? 'b' : 'w';
+    return e->nodes[ref].width == 1;
 }
 
-static void declare(Emitter *e, Ref ref, Term term, double count)
+static Temp add(Emitter *e, Instruction in, const Temp *args, uint32_t count)
 {
-    start_line(e, term, count);
-    append(&e->out, "%s v%u = ", prefix(e, ref) == 'b' ? "bit" : "word", ref);
-    e->local_in[ref] = e->scopes.at[e->scopes.count - 1];
+    in.count = count;
+    in.arg = count ? arena_copy(e->program_arena, args, count, sizeof(Temp)) : NULL;
+    PUSH(e->arena, e->function, in);
+    return e->function.count - 1;
 }
 
-typedef struct {
-    uint32_t number;
-    bool is_in_ring;
-} Slot;
+static Temp compute(Emitter *e, Op op, bool makes_bit, const Temp *args, uint32_t count)
+{
+    return add(e, (Instruction){ACT_COMPUTE, (uint8_t)op, .is_bit = makes_bit}, args, count);
+}
 
+static Temp load(Emitter *e, Slot slot, bool of_bit)
+{
+    Instruction in = {ACT_LOAD, .space = (uint8_t)slot.space, .is_bit = of_bit,
+                      .slot = slot.number};
+    return add(e, in, NULL, 0);
+}
+
+static Temp true_bit(Emitter *e)
+{
+    return add(e, (Instruction){ACT_CONST, .is_bit = true, .imm = 1}, NULL, 0);
+}
+
+static void define(Emitter *e, Ref ref, Temp value)
+{
+    e->temp[ref] = value;
+    e->made_in[ref] = e->scopes.at[e->scopes.count - 1];
+}
+
+/* Of a register, a port, or the effect that assigns one. */
 static Slot home_of(const Emitter *e, Ref ref)
 {
-    return (Slot){e->plan->home[ref], is_in_ring(e->plan->module, &e->nodes[ref])};
+    const Plan *plan = e->plan;
+    const Node *node = &e->nodes[ref];
+    if (!plan->kept)
+        return (Slot){is_in_ring(plan->module, node) ? SPACE_RING : SPACE_STATE, plan->home[ref]};
+    if (node->op == OP_INPUT || node->op == OP_OUTPUT)
+        return (Slot){SPACE_PORT, node->imm};
+    return (Slot){SPACE_KEPT, plan->kept[node->imm]};
 }
 
 static Slot saved_slot(const Emitter *e, Ref ref)
 {
-    return (Slot){e->plan->saved[ref], false};
+    return (Slot){SPACE_STATE, e->plan->saved[ref]};
 }
 
-/* `ref` is a value of its kind. */
-static void append_place(Emitter *e, Slot slot, Ref ref)
-{
-    append(&e->out, "%c_%s(%u)", prefix(e, ref), slot.is_in_ring ? "tap" : "load", slot.number);
-}
-
-/* Makes sure that the value has a variable here. */
-static void fetch(Emitter *e, Ref ref)
-{
-    if (e->is_open.at[e->local_in[ref]] || e->nodes[ref].op == OP_CONST)
-        return;
-    const Spots *spots = e->is_made[ref] ? NULL : e->plan->spots;
-    declare(e, ref, TERM_LOAD, 1);
-    if (!spots)
-        append_place(e, e->is_made[ref] ? saved_slot(e, ref) : home_of(e, ref), ref),
-            append(&e->out, ";\n");
-    else if (e->nodes[ref].op == OP_INPUT)
-        append(&e->out, "%s;\n", spots->inputs[e->nodes[ref].imm]);
-    else
-        append(&e->out, "%c_kept(%u);\n", prefix(e, ref), spots->registers[e->nodes[ref].imm]);
-}
-
-static void operand(Emitter *e, Ref ref)
+/* The node's value here, which is loaded if this block does not have it yet. */
+static Temp fetch(Emitter *e, Ref ref)
 {
     const Node *node = &e->nodes[ref];
-    if (node->op != OP_CONST)
-        append(&e->out, "v%u", ref);
-    else if (node->width == 1)
-        append(&e->out, "b_const(%u)", node->bits[0]);
-    else
-        append(&e->out, "w_const(%u, 0x%xu)", e->plan->home[ref], node->bits[0]);
-}
-
-/* Ends a call with the given operands, after the first arguments if `comma`. */
-static void operands(Emitter *e, bool comma, const Ref *args, uint32_t count)
-{
-    for (uint32_t i = 0; i < count; i++) {
-        append(&e->out, "%s", i || comma ? ", " : "");
-        operand(e, args[i]);
+    if (e->is_open.at[e->made_in[ref]])
+        return e->temp[ref];
+    if (node->op == OP_CONST) {
+        Instruction in = {ACT_CONST, .is_bit = is_bit(e, ref), .imm = node->bits[0]};
+        in.slot = in.is_bit ? 0 : e->plan->home[ref];
+        define(e, ref, add(e, in, NULL, 0));
+    } else {
+        charge(e, TERM_LOAD, 1);
+        define(e, ref,
+               load(e, e->is_done[ref] ? saved_slot(e, ref) : home_of(e, ref), is_bit(e, ref)));
     }
-    append(&e->out, ");\n");
+    return e->temp[ref];
 }
 
 static void open_scope(Emitter *e)
 {
-    PUSH(e->out.arena, e->scopes, e->is_open.count);
-    PUSH(e->out.arena, e->is_open, true);
+    PUSH(e->arena, e->scopes, e->is_open.count);
+    PUSH(e->arena, e->is_open, true);
 }
 
 static void close_scope(Emitter *e)
 {
     e->is_open.at[e->scopes.at[--e->scopes.count]] = false;
-    append(&e->out, "%*s}\n", (int)(4 * e->scopes.count), "");
+}
+
+static void end_block(Emitter *e)
+{
+    add(e, (Instruction){.action = ACT_END}, NULL, 0);
+    close_scope(e);
 }
 
 /* An assignment leaves the lanes outside its guard alone; a value that is merely saved need not. */
-static uint32_t mask_of(const Emitter *e)
+static Temp mask_of(const Emitter *e)
 {
     Op op = e->nodes[e->step].op;
     return op == OP_NEXT || op == OP_SET ? e->mask[e->guard] : 0;
 }
 
-static void append_masked(Emitter *e, const char *verb, Slot slot, Ref value)
-{
-    append(&e->out, "%c_%s(", prefix(e, value), verb);
-    append_place(e, slot, value);
-    append(&e->out, mask_of(e) ? ", g%u, " : ", b_const(1), ", mask_of(e));
-    operand(e, value);
-    append(&e->out, ")");
-}
-
 static void emit_store(Emitter *e, Slot slot, Ref value, double chance)
 {
-    start_line(e, TERM_STORE, chance);
-    if (mask_of(e))
-        append_masked(e, "assign", slot, value), append(&e->out, ";\n");
-    else if (slot.is_in_ring)
-        append_place(e, slot, value), append(&e->out, " = ("), operands(e, false, &value, 1);
-    else
-        append(&e->out, "%c_store(%u", prefix(e, value), slot.number), operands(e, true, &value, 1);
+    charge(e, TERM_STORE, chance);
+    Instruction in = {ACT_STORE, .space = (uint8_t)slot.space, .is_bit = is_bit(e, value),
+                      .slot = slot.number};
+    add(e, in, REFS(fetch(e, value), mask_of(e)));
 }
 
-/* Whether that store would change the slot. */
-static void emit_difference(Emitter *e, Slot slot, Ref value)
+/* The lanes in which that store would change the slot. */
+static Temp emit_difference(Emitter *e, Slot slot, Ref value)
 {
-    if (e->plan->is_masked)
-        append_masked(e, "changes", slot, value);
-    else
-        append_place(e, slot, value), append(&e->out, " != "), operand(e, value);
+    Temp old = load(e, slot, is_bit(e, value));
+    Temp differs = compute(e, is_bit(e, value) ? OP_XOR : OP_NE, true, REFS(old, fetch(e, value)));
+    return mask_of(e) ? compute(e, OP_AND, true, REFS(mask_of(e), differs)) : differs;
 }
 
 static void emit_wakes(Emitter *e, Numbers groups, double chance)
 {
     for (uint32_t i = 0; i < groups.count; i++) {
-        start_line(e, TERM_STORE, chance);
-        append(&e->out, "b_store(%u, b_const(1));\n", e->plan->flags[groups.at[i]]);
+        charge(e, TERM_STORE, chance);
+        Instruction in = {ACT_STORE, .is_bit = true, .slot = e->plan->flags[groups.at[i]]};
+        add(e, in, REFS(true_bit(e), 0));
     }
 }
 
@@ -174,59 +172,40 @@ static void emit_change(Emitter *e, Slot slot, Ref value, Ref watched)
     double chance = groups.count && share_of(runs) > 0
                         ? share_of(e->plan->profile[watched]->changes) / share_of(runs)
                         : 0;
+    Temp differs = groups.count ? emit_difference(e, slot, value) : 0;
     if (groups.count > (chance < SELDOM || e->plan->is_masked ? 0 : MOST_WAKES_WITHOUT_BRANCH)) {
-        start_line(e, TERM_TEST, 1);
-        append(&e->out, "if (%s(", chance < SELDOM ? "SELDOM" : "");
-        emit_difference(e, slot, value);
-        append(&e->out, ")) {\n");
+        charge(e, TERM_TEST, 1);
+        add(e, (Instruction){ACT_IF, .is_seldom = chance < SELDOM}, &differs, 1);
         open_scope(e);
         emit_wakes(e, groups, MIN(1, chance));
         emit_store(e, slot, value, MIN(1, chance));
-        close_scope(e);
+        end_block(e);
         return;
     }
     for (uint32_t i = 0; i < groups.count; i++) {
-        start_line(e, TERM_STORE, 2);
-        append(&e->out, "WAKE_IF(%u, ", e->plan->flags[groups.at[i]]);
-        emit_difference(e, slot, value);
-        append(&e->out, ");\n");
+        charge(e, TERM_STORE, 2);
+        add(e, (Instruction){ACT_WAKE, .slot = e->plan->flags[groups.at[i]]}, &differs, 1);
     }
     emit_store(e, slot, value, 1);
 }
 
-static void emit_to_spot(Emitter *e, const Node *node)
+/* Outside the guard's lanes, addresses may be wrong. */
+static Temp enabled_lanes(Emitter *e, Ref enable)
 {
-    const Spots *spots = e->plan->spots;
-    start_line(e, TERM_STORE, 1);
-    if (node->op == OP_OUTPUT)
-        append(&e->out, "%s", spots->outputs[node->imm]);
-    else
-        append(&e->out, "%c_keep(%u", prefix(e, node->arg[0]), spots->registers[node->imm]);
-    operands(e, true, node->arg, 1);
-}
-
-/* The first arguments of an access to a memory. Outside the guard's lanes, addresses may be wrong.
- */
-static void start_memory_access(Emitter *e, const char *verb, uint32_t memory, Ref enable)
-{
-    uint32_t mask = e->mask[e->guard];
-    append(&e->out, "w_%s(%u, ", verb, e->plan->first_row[memory]);
-    if (mask)
-        append(&e->out, "b_and(g%u, ", mask);
-    if (enable == NONE)
-        append(&e->out, "b_const(1)");
-    else
-        operand(e, enable);
-    append(&e->out, "%s", mask ? ")" : "");
+    Temp mask = e->mask[e->guard], own = enable == NONE ? 0 : fetch(e, enable);
+    return mask && own ? compute(e, OP_AND, true, REFS(mask, own)) : mask ? mask : own;
 }
 
 static void emit_write(Emitter *e, const Node *node)
 {
     const Node *mask = &e->nodes[node->arg[WRITE_MASK]];
     bool is_whole = mask->op == OP_CONST && mask->bits[0] == UINT32_MAX;
-    start_line(e, TERM_MEMORY, 1);
-    start_memory_access(e, is_whole ? "write" : "update", node->imm, node->arg[WRITE_ENABLE]);
-    operands(e, true, node->arg, is_whole ? WRITE_MASK : WRITE_MASK + 1);
+    charge(e, TERM_MEMORY, 1);
+    const Temp args[] = {enabled_lanes(e, node->arg[WRITE_ENABLE]),
+                         e->temp[node->arg[WRITE_ADDRESS]], e->temp[node->arg[WRITE_DATA]],
+                         e->temp[node->arg[WRITE_MASK]]};
+    add(e, (Instruction){ACT_WRITE, .slot = e->plan->first_row[node->imm]}, args,
+        (uint32_t)COUNT_OF(args) - is_whole);
     emit_wakes(e, e->plan->wakes[e->step], 1);
 }
 
@@ -236,45 +215,38 @@ static void emit_set(Emitter *e, Ref variable, Ref value)
         emit_store(e, saved_slot(e, variable), value, 1);
         return;
     }
-    start_line(e, TERM_WORD, 1);
-    append(&e->out, "v%u = ", variable);
+    charge(e, TERM_WORD, 1);
+    Temp next = fetch(e, value), copy = e->temp[variable];
     if (mask_of(e))
-        append(&e->out, "%c_mux(g%u", prefix(e, value), mask_of(e)),
-            operands(e, true, REFS(value, variable));
-    else
-        append(&e->out, "("), operands(e, false, &value, 1);
+        next = compute(e, OP_MUX, is_bit(e, value), REFS(mask_of(e), next, copy));
+    add(e, (Instruction){ACT_SET, .is_bit = is_bit(e, value)}, REFS(next, copy));
 }
 
-static void emit_value(Emitter *e, Ref ref)
+static Temp emit_read(Emitter *e, const Node *node)
+{
+    Temp lanes = enabled_lanes(e, node->count > READ_ENABLE ? node->arg[READ_ENABLE] : NONE);
+    Instruction in = {e->plan->is_written[node->imm] ? ACT_READ : ACT_LOOKUP,
+                      .slot = e->plan->first_row[node->imm]};
+    return add(e, in, REFS(lanes, fetch(e, node->arg[READ_ADDRESS])));
+}
+
+static Temp emit_value(Emitter *e, Ref ref)
 {
     const Node *node = &e->nodes[ref], *last = &e->nodes[node->arg[node->count - 1]];
-    const char *name = OPS[node->op].name;
     double count;
     Term term = term_of(node, &count);
-    declare(e, ref, term, count);
-    if (node->op == OP_WIRE) {
-        operand(e, node->arg[0]);
-        append(&e->out, ";\n");
-    } else if (node->op == OP_READ) {
-        start_memory_access(e, e->plan->is_written[node->imm] ? "read" : "lookup", node->imm,
-                            node->count > READ_ENABLE ? node->arg[READ_ENABLE] : NONE);
-        operands(e, true, &node->arg[READ_ADDRESS], 1);
-    } else if (OPS[node->op].shape == SHAPE_SHIFT && last->op == OP_CONST &&
-               e->nodes[node->arg[0]].op != OP_CONST) {
-        append(&e->out, "w_%si(v%u, %u);\n", name, node->arg[0], last->bits[0]);
-    } else if (OPS[node->op].shape == SHAPE_COMPARE && last->op == OP_CONST &&
-               e->nodes[node->arg[0]].op != OP_CONST) {
-        append(&e->out, "w_against(%s, v%u, %u, 0x%xu);\n", name, node->arg[0],
-               e->plan->home[node->arg[1]], last->bits[0]);
-    } else if (node->op == OP_ROTL) {
-        append(&e->out, "w_%s(v%u, %u);\n", name, node->arg[0], node->imm);
-    } else if (node->op == OP_LONGDIV) {
-        append(&e->out, "w_%s(%u, %u", name, node->count / 2, node->imm);
-        operands(e, true, node->arg, node->count);
-    } else {
-        append(&e->out, "%c_%s(", prefix(e, node->arg[node->count - 1]), name);
-        operands(e, false, node->arg, node->count);
-    }
+    charge(e, term, count);
+    if (node->op == OP_READ)
+        return emit_read(e, node);
+    Temp *args = NEW(e->arena, Temp, node->count);
+    for (uint32_t i = 0; i < node->count; i++)
+        args[i] = fetch(e, node->arg[i]);
+    Instruction in = {node->op == OP_WIRE ? ACT_COPY : ACT_COMPUTE, (uint8_t)node->op,
+                      .is_bit = is_bit(e, ref), .imm = node->imm};
+    bool has_distance = OPS[node->op].shape == SHAPE_SHIFT && last->op == OP_CONST &&
+                        e->nodes[node->arg[0]].op != OP_CONST;
+    in.imm = has_distance ? last->bits[0] : in.imm;
+    return add(e, in, args, node->count - has_distance);
 }
 
 /* Whether later steps assign the wire again, through its slot. */
@@ -290,9 +262,7 @@ static void emit_step(Emitter *e, Ref ref)
     const Node *node = &e->nodes[ref];
     for (uint32_t i = 0; i < (node->op == OP_SET ? 1 : node->count); i++)
         fetch(e, node->arg[i]);
-    if ((node->op == OP_NEXT || node->op == OP_OUTPUT) && plan->spots)
-        emit_to_spot(e, node);
-    else if (node->op == OP_NEXT || node->op == OP_OUTPUT)
+    if (node->op == OP_NEXT || node->op == OP_OUTPUT)
         emit_change(e, home_of(e, ref), node->arg[0],
                     node->op == OP_NEXT ? e->reg_node[node->imm] : NONE);
     else if (node->op == OP_WRITE)
@@ -300,10 +270,10 @@ static void emit_step(Emitter *e, Ref ref)
     else if (node->op == OP_SET || is_variable_in_slot(e, ref))
         emit_set(e, node->op == OP_SET ? node->arg[SET_VARIABLE] : ref, node->arg[SET_VALUE]);
     else if (node->count)
-        emit_value(e, ref);
+        define(e, ref, emit_value(e, ref));
     else
         fetch(e, ref);
-    e->is_made[ref] = true;
+    e->is_done[ref] = true;
     if (plan->saved[ref] != NO_SLOT && !is_variable_in_slot(e, ref))
         emit_change(e, saved_slot(e, ref), ref, ref);
 }
@@ -311,20 +281,17 @@ static void emit_step(Emitter *e, Ref ref)
 static void leave_for(Emitter *e, uint32_t guard)
 {
     for (guard = common_guard(e->guards, e->guard, guard); e->guard != guard;) {
-        close_scope(e);
+        end_block(e);
         e->guard = e->guards[e->guard].parent;
     }
 }
 
-static void declare_mask(Emitter *e, uint32_t g)
+static Temp emit_mask(Emitter *e, const Guard *guard, Temp condition)
 {
-    const Guard *guard = &e->guards[g];
-    uint32_t outer = e->mask[guard->parent];
-    start_line(e, TERM_BIT, 1);
-    append(&e->out, "bit g%u = b_%s(", e->mask[g] = e->is_open.count,
-           guard->value ? "and" : "andn");
-    operand(e, guard->condition);
-    append(&e->out, outer ? ", g%u);\n" : ", b_const(1));\n", outer);
+    Temp outer = e->mask[guard->parent];
+    charge(e, TERM_BIT, 1);
+    return compute(e, guard->value ? OP_AND : OP_ANDN, true,
+                   REFS(condition, outer ? outer : true_bit(e)));
 }
 
 static void enter(Emitter *e, uint32_t g)
@@ -333,39 +300,28 @@ static void enter(Emitter *e, uint32_t g)
         return;
     const Guard *guard = &e->guards[g];
     enter(e, guard->parent);
-    if (guard->condition != NONE)
-        fetch(e, guard->condition);
-    if (guard->condition != NONE && e->plan->is_masked)
-        declare_mask(e, g);
-    start_line(e, TERM_TEST, 1);
+    Temp condition = guard->condition == NONE ? 0 : fetch(e, guard->condition);
+    if (condition && e->plan->is_masked)
+        condition = e->mask[g] = emit_mask(e, guard, condition);
+    charge(e, TERM_TEST, 1);
     count_term(e, TERM_TURN, guard->turns);
-    bool is_seldom = share_of(guard->cycles) < SELDOM * share_of(e->guards[guard->parent].cycles);
-    append(&e->out, "if (%s(", is_seldom ? "SELDOM" : "");
-    if (guard->condition == NONE) {
-        append(&e->out, "WAKES(%u)", e->plan->flags[g]);
-    } else if (e->mask[g]) {
-        append(&e->out, "b_any(g%u)", e->mask[g]);
-    } else {
-        append(&e->out, "%s", guard->value ? "" : "!");
-        operand(e, guard->condition);
+    Instruction in = {guard->value || e->plan->is_masked ? ACT_IF : ACT_IF_NOT, .is_bit = true};
+    in.is_seldom = share_of(guard->cycles) < SELDOM * share_of(e->guards[guard->parent].cycles);
+    if (!condition) {
+        in.action = ACT_IF_WOKEN;
+        in.slot = e->plan->flags[g];
     }
-    append(&e->out, ")) {\n");
+    add(e, in, &condition, condition != 0);
     open_scope(e);
     e->guard = g;
 }
 
-static void emit_partition(Emitter *e, uint32_t p)
+static Function emit_function(Emitter *e, uint32_t p)
 {
     const Plan *plan = e->plan;
-    uint32_t name = p + (plan->spots ? plan->spots->first_partition : 0);
-    bool is_whole_body = plan->spots && plan->layout.partitions == 1;
-    if (is_whole_body)
-        append(&e->out, "\nBODY(%u)\n{\n", name);
-    else
-        append(&e->out, "\n#if COMPILES(%u)\nPARTITION(%u)\n{\n", name, name);
+    e->function.count = 0;
+    add(e, (Instruction){.action = ACT_NOTHING}, NULL, 0);
     open_scope(e);
-    if (plan->module->tap)
-        append(&e->out, "    RING(%u);\n", plan->ring_slot);
     for (uint32_t i = plan->starts.at[p]; i < plan->starts.at[p + 1]; i++) {
         e->step = plan->order.at[i];
         leave_for(e, plan->steps.guard.at[e->step]);
@@ -374,50 +330,37 @@ static void emit_partition(Emitter *e, uint32_t p)
     }
     leave_for(e, ALWAYS);
     close_scope(e);
-    append(&e->out, "%s", is_whole_body ? "" : "#endif\n");
+    uint32_t count = e->function.count;
+    return (Function){arena_copy(e->program_arena, e->function.at, count, sizeof(Instruction)),
+                      count, count};
 }
 
-const char *plan_partitions(Arena *arena, Plan *plan)
+Program plan_program(Arena *arena, Arena *program_arena, Plan *plan)
 {
     schedule(arena, plan);
     find_wakes(arena, plan);
     lay_out(arena, plan);
     if (plan->is_graph)
         find_needs(arena, plan);
-    const Graph *graph = &plan->steps.graph;
+    uint32_t nodes = plan->steps.graph.nodes.count;
     plan->node_prices = NEW(arena, double, plan->module->graph.nodes.count);
-    Emitter e = {.out.arena = arena,
+    Emitter e = {.arena = arena,
+                 .program_arena = program_arena,
                  .plan = plan,
-                 .nodes = graph->nodes.at,
+                 .nodes = plan->steps.graph.nodes.at,
                  .guards = plan->steps.guards.at,
                  .reg_node = register_nodes(arena, plan->module, OP_REG),
-                 .mask = NEW(arena, uint32_t, plan->steps.guards.count),
-                 .local_in = NEW(arena, uint32_t, graph->nodes.count),
-                 .is_made = NEW(arena, bool, graph->nodes.count)};
-    PUSH(arena, e.is_open, false); /* the scope of what has no variable yet */
+                 .mask = NEW(arena, Temp, plan->steps.guards.count),
+                 .temp = NEW(arena, Temp, nodes),
+                 .made_in = NEW(arena, uint32_t, nodes),
+                 .is_done = NEW(arena, bool, nodes)};
+    PUSH(arena, e.is_open, false); /* the scope of what has no value yet */
+    Program program = {.early = plan->layout.early_partitions,
+                       .alarm = plan->layout.alarm,
+                       .ring = {plan->module->tap ? plan->ring_slot : NO_SLOT,
+                                {plan->first_tap[0], plan->first_tap[1]},
+                                {plan->taps[0], plan->taps[1]}}};
     for (uint32_t p = 0; p < plan->layout.partitions; p++)
-        emit_partition(&e, p);
-    return buffer_text(&e.out);
-}
-
-const char *plan_kernel(Arena *arena, Plan *plan)
-{
-    const char *partitions = plan_partitions(arena, plan);
-    Buffer list = {.arena = arena};
-    for (uint32_t p = 0; p < plan->layout.partitions; p++)
-        append(&list, " \\\n    DO(%u)", p);
-    const char *turn =
-        !plan->module->tap
-            ? ""
-            : format(arena, " TURN_RING(%u, %d, %u, %u, %u, %u)", plan->ring_slot, RING_SLACK,
-                     plan->first_tap[0], plan->taps[0], plan->first_tap[1], plan->taps[1]);
-    const Blank blanks[] = {
-        {"LIST", buffer_text(&list)},
-        {"EARLY", format(arena, "%u", plan->layout.early_partitions)},
-        {"ALARM", plan->layout.alarm == NO_SLOT ? "w_splat(0)"
-                                                : format(arena, "w_load(%u)", plan->layout.alarm)},
-        {"TURN", turn},
-        {"PARTITIONS", partitions},
-    };
-    return FILL(arena, embedded("harness/schedule/kernel.c.in"), blanks);
+        PUSH(program_arena, program.functions, emit_function(&e, p));
+    return program;
 }

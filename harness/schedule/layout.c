@@ -49,7 +49,7 @@ static void give_home(Allocator *a, Ref ref)
     const Node *node = &a->nodes[ref];
     Layout *layout = &a->plan->layout;
     uint32_t *home = &a->plan->home[ref];
-    if (*home != NO_SLOT || (a->plan->spots && node->op != OP_CONST))
+    if (*home != NO_SLOT || (a->plan->kept && node->op != OP_CONST))
         return;
     if (node->op == OP_CONST) {
         *home = layout->table.count;

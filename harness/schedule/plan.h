@@ -1,9 +1,10 @@
-/* From a lowered module to kernel text: an order for its operations, cut into partitions of bounded
+/* From a lowered module to a program: an order for its operations, cut into partitions of bounded
  * size, and a place for every value that outlives one. Nothing here depends on the target. */
 #ifndef SCHEDULE_PLAN_H
 #define SCHEDULE_PLAN_H
 
 #include "base/cache.h"
+#include "ir/program.h"
 #include "schedule/costs.h"
 #include "schedule/guards.h"
 
@@ -45,24 +46,12 @@ static inline Numbers needs_of(const Layout *layout, uint32_t partition)
 
 void archive_layout(Archive *archive, Layout *layout);
 
-enum { NO_SLOT = INT32_MAX };
-/* A ring slides down through this many further slots, and is then moved back up. */
-enum { RING_SLACK = 64 };
-
 /* What each operation adds to the size of a partition, in parts of the table's costs. */
 enum { WEIGHT_SCALE = 8, HEAVIEST_WEIGHT = 1 << 16 };
 typedef struct {
     uint32_t of[OP_COUNT];
 } Weights;
 Weights usual_weights(void);
-
-/* For a module whose lanes are instances, and whose ports and registers are therefore not slots. */
-typedef struct {
-    const char **inputs;      /* by word: an expression */
-    const char **outputs;     /* by word: a call, up to its last argument */
-    uint32_t *registers;      /* where each is kept */
-    uint32_t first_partition; /* the number that its first takes */
-} Spots;
 
 typedef struct {
     const Module *module;
@@ -72,7 +61,9 @@ typedef struct {
     Profile profile;         /* With one, the code skips work. */
     bool is_masked;          /* Besides, it is for several lanes. */
     const Terms *prices;     /* optional, for `node_prices` */
-    const Spots *spots;      /* optional */
+    /* Optional, by register: where each is kept. The lanes are then instances, and neither ports
+     * nor registers are slots of the state. */
+    const uint32_t *kept;
 
     /* Results. A node is one of the steps, unless it says otherwise. */
     Steps steps;
@@ -100,8 +91,7 @@ void schedule(Arena *arena, Plan *plan);
 void find_wakes(Arena *arena, Plan *plan);
 void lay_out(Arena *arena, Plan *plan);
 void find_needs(Arena *arena, Plan *plan);
-/* emit.c: each calls those, and gives the text: of the partitions alone, or of a whole kernel. */
-const char *plan_partitions(Arena *arena, Plan *plan);
-const char *plan_kernel(Arena *arena, Plan *plan);
+/* emit.c: calls those. The program lies in its own arena, and needs nothing of the plan. */
+Program plan_program(Arena *arena, Arena *program_arena, Plan *plan);
 
 #endif

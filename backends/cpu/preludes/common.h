@@ -24,8 +24,6 @@
 #define w_assign(place, lanes, x) ((place) = w_mux(lanes, x, place))
 #endif
 #define b_assign(place, lanes, x) ((place) = b_mux(lanes, x, place))
-#define w_changes(place, lanes, x) b_any(b_and(lanes, w_ne(place, x)))
-#define b_changes(place, lanes, x) b_any(b_and(lanes, b_xor(place, x)))
 
 /* The empty statement keeps compilers from adding the offset anew at every access. */
 #define RING(slot)                                                                                 \
