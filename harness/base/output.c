@@ -113,10 +113,11 @@ bool output_finish(Output *output, Error *error)
         output_abandon(output);
         return false;
     }
-    bool ok = fflush(output->stream) == 0 && !ferror(output->stream) &&
-              (!output->nameless || linkat(AT_FDCWD, output->nameless, AT_FDCWD, output->partial,
-                                           AT_SYMLINK_FOLLOW) == 0) &&
-              (!output->partial || rename(output->partial, output->path) == 0);
+    bool ok =
+        fflush(output->stream) == 0 && !ferror(output->stream) &&
+        (!output->nameless || !output->partial ||
+         linkat(AT_FDCWD, output->nameless, AT_FDCWD, output->partial, AT_SYMLINK_FOLLOW) == 0) &&
+        (!output->partial || rename(output->partial, output->path) == 0);
     if (!ok)
         cannot_write(output->path, error);
     output_abandon(output);
