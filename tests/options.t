@@ -112,7 +112,8 @@ h.ok(b"\rcpu [" in shown, "a progress bar on a terminal", repr(shown))
 h.equal(list(h.TMP.glob("killed*")), [], "a killed run leaves no part of a result")
 h.equal(h.cyclebench("run", *WORK).stderr, "", "and none elsewhere")
 
-ROW = h.write("row.v", "module m(input clk, output reg y); always @(posedge clk) y <= !y; endmodule")
+TOGGLE = "module m(input clk, output reg y); always @(posedge clk) y <= !y; endmodule"
+ROW = h.write("row.v", TOGGLE)
 for want, command, *flags in (
     (["schedule", "copies"], "run", "--schedule=graph", "--copies=9", "--skip=no"),
     (["batch"], "run", "--backend=reference", "--batch=2"),
