@@ -118,7 +118,7 @@ static bool add_assembly(const Compilation *c, const char *folder, uint32_t shar
     Numbers left = {0};
     const char *suffix = share_suffix(arena, share), *name = format(arena, "kernel%s.s", suffix);
     bool ok = write_text(arena, folder, name,
-                         assemble_kernel(&scratch, c->kernel->target->isa,
+                         assemble_kernel(&scratch, c->kernel->isa,
                                          &c->kernel->code.shares.at[share].program, suffix, &left),
                          error);
     Buffer choice = {.arena = arena};
@@ -145,8 +145,7 @@ static bool run_compiler(const Compilation *c, const char *folder, Error *error)
         ADD_WORDS(arena, &words, "entry.c", format(arena, "-DKERNEL=\"%s\"", kernel_file(arena, p)),
                   format(arena, "-DSUFFIX=%s", share_suffix(arena, p)));
         uint32_t partitions = code->shares.at[p].layout.partitions;
-        if (c->kernel->is_assembled &&
-            !add_assembly(c, folder, p, &commands, &partitions, &words, error))
+        if (c->kernel->isa && !add_assembly(c, folder, p, &commands, &partitions, &words, error))
             return false;
         add_units(c, &commands, partitions, MAX(1, cores / code->shares.count), words);
     }
@@ -205,7 +204,7 @@ static bool open_entry(Compilation *c, const char *kind, CacheFill *fill, Archiv
 {
     const Settings *settings = c->build->c->settings;
     const uint32_t choices[] = {c->form.threads, c->form.batch, skips_work(c->build),
-                                c->kernel->is_assembled};
+                                c->kernel->isa != NULL};
     Key key = kernel_key(c->build);
     key_tool(&key, c->compiler);
     key_bytes(&key, choices, sizeof choices);
@@ -268,8 +267,9 @@ bool build_kernel(Arena *arena, Build *build, Kernel *kernel, Error *error)
                      .cores = MIN(allowed_cores(), MOST_PARTS)};
     if (!c.compiler)
         return false;
-    kernel->is_assembled = kernel->target->isa && !getenv(COMPILER.variable);
-    c.drafter = new_drafter(arena, build, kernel->is_assembled, &c.prices);
+    if (getenv(COMPILER.variable))
+        kernel->isa = NULL;
+    c.drafter = new_drafter(arena, build, kernel->isa != NULL, &c.prices);
     c.form = wanted_form(&c);
     kernel->may_work_alone = !c.form.threads;
     bool ok = find_kernel(&c, error);

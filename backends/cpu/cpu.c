@@ -25,8 +25,18 @@ static const Target TARGETS[] = {
 #endif
     {"portable", "the compiler's 128-bit vectors: NEON, SSE2 and others", "", NULL, 4, 16,
      UINT32_MAX, NULL},
-    {"scalar", "plain C; the default for one stimulus", "", NULL, 1, 4, 1, NULL},
+    {"scalar", "one lane; the default for one stimulus", "", NULL, 1, 4, 1, NULL},
 };
+
+/* Scalar code runs anywhere, but it is assembled only where its instructions are at hand. */
+static const Isa *assembler_for(const Target *target)
+{
+#ifdef __x86_64__
+    if (target->lanes == 1 && __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2"))
+        return &SCALAR_ISA;
+#endif
+    return target->isa;
+}
 
 static bool probe(Arena *arena, Devices *devices, Error *error)
 {
@@ -101,6 +111,7 @@ static bool build(Arena *arena, Build *build, Error *error)
         return bad_input(error, NOWHERE, "--device: the cost model is for one stimulus");
     if (build->is_rolled && build->c->settings->batch.value > 1)
         return bad_input(error, NOWHERE, "--batch: instances that are lanes run a cycle at a time");
+    kernel->isa = assembler_for(kernel->target);
     if (!build_kernel(arena, build, kernel, error))
         return false;
     if (kernel->roll)

@@ -80,8 +80,8 @@ typedef struct {
     Numbers cycle;          /* all the stretches */
     const Partner *partner; /* optional */
     Code code;
-    bool is_assembled;   /* It is, unless the user has named a compiler. */
-    bool is_estimated;   /* One thread runs every share. */
+    const Isa *isa;    /* that it is assembled for, unless the user has named a compiler; or NULL */
+    bool is_estimated; /* One thread runs every share. */
     bool may_work_alone; /* The same, for as long as the other threads are slow to come. */
     const char *library;
     void *loaded; /* by dlopen() */

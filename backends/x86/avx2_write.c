@@ -55,11 +55,11 @@ static void write_instruction(Allocation *a, const Machine *in)
         write_vector(a, *in);
 }
 
-static char write_test(Allocation *a, const Machine *in)
+static const char *write_test(Allocation *a, const Machine *in)
 {
     const char *first = fetched(a, in->arg[A], VECTORS);
     LINE(a, "vtestps %s, %s", vector_operand(a, in->arg[B]), first);
-    return in->flags & NEGATES_A ? 'c' : 'z';
+    return in->flags & NEGATES_A ? "c" : "z";
 }
 
 const Isa AVX2 = {.head = "backends/x86/avx2.s.in",

@@ -1,8 +1,6 @@
 /* An instruction takes in an operand that only it uses, where the processor does both at once. */
 #include "x86/code.h"
 
-enum { MOST_SEARCHED = 1000 };
-
 static bool is_plain_vector(const Machine *in)
 {
     return in->kind == I_VECTOR && !in->arg[MASK] && !(in->flags & ON_QUADS);
@@ -40,18 +38,6 @@ static bool absorb(Machine *in, uint32_t i, Machine inner)
     }
     *in = inner;
     return true;
-}
-
-/* Whether `id` is a load of what the store replaces. */
-static bool is_old_value(const Machine *list, Id id, const Machine *store)
-{
-    bool is_old = list[id].kind == I_LOAD && store - &list[id] < MOST_SEARCHED;
-    for (const Machine *in = &list[id]; is_old && in < store; in++) {
-        bool is_same = in->place.area == store->place.area && in->place.slot == store->place.slot &&
-                       in->place.is_bit == store->place.is_bit;
-        is_old = in == &list[id] ? is_same : !is_same || in->kind != I_STORE;
-    }
-    return is_old;
 }
 
 /* A store that changes the old value does so in memory. */

@@ -162,7 +162,7 @@ static void write_instruction(Allocation *a, const Machine *in)
         write_vector(a, *in);
 }
 
-static char write_test(Allocation *a, const Machine *in)
+static const char *write_test(Allocation *a, const Machine *in)
 {
     Id id = in->arg[A];
     if (is_in(a, id, MASKS) && !is_in(a, id, GENERALS)) {
@@ -173,7 +173,7 @@ static char write_test(Allocation *a, const Machine *in)
         const char *name = register_name(a, GENERALS, fetch_value(a, id, GENERALS), true);
         LINE(a, "testw %s, %s", name, name);
     }
-    return 'z';
+    return "z";
 }
 
 const Isa AVX512 = {.head = "backends/x86/avx512.s.in",

@@ -25,3 +25,24 @@ uint32_t *drop_unused(Arena *arena, Routine *routine)
     }
     return uses;
 }
+
+bool is_old_value(const Machine *list, Id id, const Machine *store)
+{
+    enum { MOST_SEARCHED = 1000 };
+    bool is_old = list[id].kind == I_LOAD && store - &list[id] < MOST_SEARCHED;
+    for (const Machine *in = &list[id]; is_old && in < store; in++) {
+        bool is_same = in->place.area == store->place.area && in->place.slot == store->place.slot &&
+                       in->place.is_bit == store->place.is_bit;
+        is_old = in == &list[id] ? is_same : !is_same || in->kind != I_STORE;
+    }
+    return is_old;
+}
+
+const char *opposite_condition(const char *code)
+{
+    static const char *const NEGATED[] = {"nz", "nc", "ne", "nb", "na", "nl", "ng"};
+    size_t i = 0;
+    while (i + 1 < COUNT_OF(NEGATED) && NEGATED[i][1] != *code)
+        i++;
+    return *code == 'n' ? code + 1 : NEGATED[i];
+}

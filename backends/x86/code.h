@@ -38,6 +38,7 @@ typedef enum {
     I_BLEND,   /* B under MASK, else A, or zero */
     I_TERNARY, /* `imm` is the truth table of C, A and B */
     I_COMPARE,
+    I_MACRO,   /* of the head, on A and B */
     I_GATE,    /* of bits A and B, or of A alone */
     I_GATHER,  /* from `place` plus A, under MASK */
     I_SCATTER, /* B likewise */
@@ -54,7 +55,9 @@ enum {
     HAS_IMMEDIATE = 2,
     ON_QUADS = 4,
     IS_COLD = 8,
-    NEGATES_A = 16, /* an I_IF that tests B without A */
+    NEGATES_A = 16, /* an I_IF that tests B without A, or in scalar code that A is 0 */
+    IS_TEST = 64,   /* a scalar comparison of A & B with 0 */
+    REVERSES = 128, /* The assembler takes B before A. */
     IS_FULL = 32,   /* a bit in a vector that fills its lanes; of any other, only the sign counts */
 };
 
@@ -79,8 +82,9 @@ typedef struct Selector Selector;
 typedef struct Allocation Allocation;
 
 struct Isa {
-    const char *head; /* the embedded file with its macros */
-    const char *vector, *move;
+    const char *head;   /* the embedded file with its macros */
+    const char *vector; /* how its registers' names start, or NULL for the general ones */
+    const char *move;
     uint32_t vector_bytes, vector_registers;
     uint32_t first_vector; /* in the frame, after any masks */
     bool has_masks;        /* Else a bit is a vector. */
@@ -89,10 +93,11 @@ struct Isa {
     void (*fuse)(Arena *arena, Routine *routine);
     /* Any but a load or the edge of a block. */
     void (*write)(Allocation *a, const Machine *in);
-    /* Of an I_IF. Gives the letter of the flag that says "in no lane". */
-    char (*write_test)(Allocation *a, const Machine *in);
+    /* Of an I_IF. Gives the condition code that says "in no lane". */
+    const char *(*write_test)(Allocation *a, const Machine *in);
 };
-extern const Selector AVX512_SELECTOR, AVX2_SELECTOR;
+extern const Selector AVX512_SELECTOR, AVX2_SELECTOR, SCALAR_SELECTOR;
+void fuse_scalar(Arena *arena, Routine *routine);
 void fuse_avx512(Arena *arena, Routine *routine);
 void fuse_avx2(Arena *arena, Routine *routine);
 
@@ -114,6 +119,11 @@ static inline Id negated_by(const Machine *in)
     return truth_table(in) == TABLE_XOR && in->arg[B] == ONE_BIT ? in->arg[A] : NO_ID;
 }
 
+static inline bool is_immediate(const Machine *in)
+{
+    return in->kind == I_LOAD && in->place.area == IN_CODE;
+}
+
 static inline void swap_operands(Machine *in, uint32_t i, uint32_t j)
 {
     Id first = in->arg[i];
@@ -122,6 +132,9 @@ static inline void swap_operands(Machine *in, uint32_t i, uint32_t j)
 
 /* code.c */
 Place new_frame_place(Routine *routine, bool is_bit);
+/* Whether `id` is a load of what the store replaces. */
+bool is_old_value(const Machine *list, Id id, const Machine *store);
+const char *opposite_condition(const char *code);
 /* Gives each value's uses. */
 uint32_t *drop_unused(Arena *arena, Routine *routine);
 

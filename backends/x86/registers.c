@@ -2,6 +2,8 @@
  * The path around a block pays nothing for it: the block itself puts back what it displaced. */
 #include "x86/registers.h"
 
+#include "base/index.h"
+
 #include <string.h>
 
 /* The last two are the ring's, if there is one. The arguments stay in rdi, rsi, rdx and rcx. */
@@ -12,9 +14,10 @@ static const char *const GENERAL_NAMES[][2] = {
 
 const char *register_name(const Allocation *a, Class class, uint32_t reg, bool is_short)
 {
-    return class == GENERALS ? GENERAL_NAMES[reg][is_short]
-           : class == MASKS  ? format(a->arena, "%%k%u", reg + 1)
-                             : format(a->arena, "%%%s%u", a->routine->isa->vector, reg);
+    bool is_general = class == GENERALS || !a->routine->isa->vector;
+    return is_general       ? GENERAL_NAMES[reg][is_short]
+           : class == MASKS ? format(a->arena, "%%k%u", reg + 1)
+                            : format(a->arena, "%%%s%u", a->routine->isa->vector, reg);
 }
 
 const char *address(const Allocation *a, Place p)
@@ -149,9 +152,9 @@ uint32_t take_register(Allocation *a, Class class)
 
 static void copy_constant(const Allocation *a, uint32_t value, Class class, const char *to)
 {
-    if (class == VECTORS)
+    if (class == VECTORS && a->routine->isa->vector)
         LINE(a, "vpxord %s, %s, %s", to, to, to);
-    else if (class == GENERALS)
+    else if (class != MASKS)
         LINE(a, "movl $%u, %s", value, to);
     else if (value == 0 || value == UINT16_MAX)
         LINE(a, "k%sw %%k0, %%k0, %s", value ? "xnor" : "xor", to);
@@ -256,7 +259,7 @@ Allocation start_allocation(Arena *arena, Buffer *out, Routine *routine)
                     .overwritten = NEW(arena, Id, count),
                     .is_cold = NEW(arena, bool, count),
                     .is_open = NEW(arena, bool, count)};
-    Map stores = {0};
+    Index stores = {0};
     for (Id id = count; id--;) {
         const Machine *in = &routine->list.at[id];
         for (Class class = 0; class < CLASSES; class ++)
@@ -266,12 +269,10 @@ Allocation start_allocation(Arena *arena, Buffer *out, Routine *routine)
                 PUSH(arena, a.of[in->arg[i]].uses, id);
         if (in->kind != I_LOAD && in->kind != I_STORE)
             continue;
-        const char *key =
-            format(arena, "%u %u %u", in->place.area, in->place.is_bit, in->place.slot);
-        if (!map_get(&stores, key, &a.overwritten[id]))
-            a.overwritten[id] = count;
+        uint64_t key = pair_key(2 * in->place.area + in->place.is_bit, in->place.slot);
+        a.overwritten[id] = index_get(&stores, key) ? index_get(&stores, key) : count;
         if (in->kind == I_STORE)
-            map_put(arena, &stores, key, id);
+            index_put(arena, &stores, key, id);
     }
     for (Id id = 0, depth = 0, cold_depth = 0; id < count; id++) {
         const Machine *in = &routine->list.at[id];

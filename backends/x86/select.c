@@ -56,7 +56,8 @@ static Id select_copy(Selection *s, Temp temp, Id value)
 static void select_test(Selection *s, const Instruction *in, Id condition)
 {
     condition = in->action == ACT_IF_WOKEN ? load_slot(s, in) : condition;
-    add(s, (Machine){I_IF, .flags = in->is_seldom ? IS_COLD : 0, .arg = {condition}});
+    uint32_t flags = (in->is_seldom ? IS_COLD : 0) | (in->action == ACT_IF_NOT ? NEGATES_A : 0);
+    add(s, (Machine){I_IF, .flags = flags, .arg = {condition}});
     if (in->action == ACT_IF_WOKEN)
         s->selector->assign(s, condition, ONE_BIT, ZERO_BIT);
 }
@@ -82,6 +83,9 @@ static Id select_instruction(Selection *s, Temp temp)
         return s->selector->assign(s, arg[1], ONE_BIT, arg[0]);
     case ACT_STORE:
         return s->selector->assign(s, load_slot(s, in), arg[1], arg[0]);
+    case ACT_WAKE:
+        arg[1] = load(s, IN_STATE, in->slot, true);
+        return s->selector->assign(s, arg[1], ONE_BIT, s->selector->compute(s, OP_OR, true, arg));
     case ACT_LOOKUP:
     case ACT_READ:
     case ACT_WRITE:
@@ -90,6 +94,7 @@ static Id select_instruction(Selection *s, Temp temp)
         return s->selector->access(s,
                                    &(Access){in->action, in->slot, arg[0], arg[1], arg[2], arg[3]});
     case ACT_IF:
+    case ACT_IF_NOT:
     case ACT_IF_WOKEN:
         select_test(s, in, arg[0]);
         return NO_ID;

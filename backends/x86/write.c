@@ -21,13 +21,13 @@ static void write_branch(Allocation *a, const Machine *in)
 {
     Id outer = a->block;
     const char *label = format(a->arena, ".L%s_%u", a->name, a->now);
-    char none = a->routine->isa->write_test(a, in);
+    const char *none = a->routine->isa->write_test(a, in);
     release_operands(a);
     bool moves_away = in->flags & IS_COLD && !a->is_cold[a->now];
     if (moves_away)
-        LINE(a, "jn%c %s_cold\n\t.subsection 1\n%s_cold:", none, label, label);
+        LINE(a, "j%s %s_cold\n\t.subsection 1\n%s_cold:", opposite_condition(none), label, label);
     else
-        LINE(a, "j%c %s", none, label);
+        LINE(a, "j%s %s", none, label);
     Bank before = a->bank;
     a->is_open[a->block = a->now++] = true;
     write_block(a);

@@ -9,10 +9,10 @@
 #include "ir/program.h"
 
 typedef struct Isa Isa;
-extern const Isa AVX512, AVX2;
+extern const Isa AVX512, AVX2, SCALAR_ISA;
 
 /* Partitions have the ABI of preludes/entry.c, and `suffix` after their names. `left` gets those
- * that use a rare operation, such as a division, and so must go to the C compiler. */
+ * that use a rare operation, such as a long division, and so must go to the C compiler. */
 const char *assemble_kernel(Arena *arena, const Isa *isa, const Program *program,
                             const char *suffix, Numbers *left);
 
