@@ -56,9 +56,10 @@ enum {
     ON_QUADS = 4,
     IS_COLD = 8,
     NEGATES_A = 16, /* an I_IF that tests B without A, or in scalar code that A is 0 */
+    IS_FULL = 32,   /* a bit in a vector that fills its lanes; of any other, only the sign counts */
     IS_TEST = 64,   /* a scalar comparison of A & B with 0 */
     REVERSES = 128, /* The assembler takes B before A. */
-    IS_FULL = 32,   /* a bit in a vector that fills its lanes; of any other, only the sign counts */
+    TAKES_BITS = 256, /* a scalar gate */
 };
 
 typedef struct {

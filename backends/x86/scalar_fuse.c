@@ -24,6 +24,15 @@ static void absorb_test(const Machine *list, const uint32_t *uses, Machine *in, 
     in->arg[left + 1] = bit->arg[B];
 }
 
+static void absorb_negation(const Machine *list, Machine *gate)
+{
+    for (uint32_t i = A; i <= B && gate->kind == I_VECTOR; i++) {
+        const Machine *inner = &list[gate->arg[i]];
+        if (negated_by(inner) && !is_immediate(&list[gate->arg[A + B - i]]))
+            *gate = (Machine){I_TERNARY, "andnl", .arg = {inner->arg[A], gate->arg[A + B - i]}};
+    }
+}
+
 static void change_in_place(const Machine *list, Machine *store)
 {
     const Machine *value = &list[store->arg[A]];
@@ -48,6 +57,8 @@ void fuse_scalar(Arena *arena, Routine *routine)
             absorb_test(list, uses, in, A);
         } else if (in->kind == I_BLEND) {
             absorb_test(list, uses, in, C);
+        } else if (in->kind == I_VECTOR && truth_table(in) == TABLE_AND && in->flags & TAKES_BITS) {
+            absorb_negation(list, in);
         } else if (in->kind == I_STORE && uses[in->arg[A]] == 1) {
             change_in_place(list, in);
         }

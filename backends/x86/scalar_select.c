@@ -90,8 +90,11 @@ static Id compute(Selection *s, Op op, bool takes_bits, const Id *arg)
         return choose(s, arg[0], arg[1], arg[2]);
     if (op == OP_NOT)
         return takes_bits ? negation(s, arg[0]) : apply(s, OP_XOR, arg[0], literal(s, UINT32_MAX));
-    if (OPS[op].shape != SHAPE_SHIFT)
-        return apply(s, op, arg[0], arg[1]);
+    if (OPS[op].shape != SHAPE_SHIFT) {
+        Id value = apply(s, op, arg[0], arg[1]);
+        instruction(s, value)->flags |= takes_bits ? TAKES_BITS : 0;
+        return value;
+    }
     /* The processor takes only five bits of the amount. */
     Id fits = apply(s, OP_LTU, arg[1], literal(s, WORD_BITS));
     if (op == OP_SAR)
