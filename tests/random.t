@@ -30,7 +30,7 @@ def check(seed):
         *("check", path, *random_design.options(seed), "--seed", seed),
         *("--stimuli", 3, "--cycles", 80, "--threads", 1),
         *("--against", "icarus", "--backend", "reference,cpu", "--arch", arch),
-        # A division keeps its whole partition from the assembler.
+        # A long division keeps its whole partition from the assembler.
         *(["--partition", 150] if seed % 8 == 0 else []),
     )
     return seed, f"{arch}, as .{suffix}", result

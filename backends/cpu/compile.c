@@ -145,7 +145,8 @@ static bool run_compiler(const Compilation *c, const char *folder, Error *error)
         ADD_WORDS(arena, &words, "entry.c", format(arena, "-DKERNEL=\"%s\"", kernel_file(arena, p)),
                   format(arena, "-DSUFFIX=%s", share_suffix(arena, p)));
         uint32_t partitions = code->shares.at[p].layout.partitions;
-        if (c->kernel->isa && !add_assembly(c, folder, p, &commands, &partitions, &words, error))
+        if (is_assembled(c->drafter) &&
+            !add_assembly(c, folder, p, &commands, &partitions, &words, error))
             return false;
         add_units(c, &commands, partitions, MAX(1, cores / code->shares.count), words);
     }

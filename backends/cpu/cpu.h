@@ -80,8 +80,8 @@ typedef struct {
     Numbers cycle;          /* all the stretches */
     const Partner *partner; /* optional */
     Code code;
-    const Isa *isa;    /* that it is assembled for, unless the user has named a compiler; or NULL */
-    bool is_estimated; /* One thread runs every share. */
+    const Isa *isa;      /* of our assembler; NULL if there is none or the user named a compiler */
+    bool is_estimated;   /* One thread runs every share. */
     bool may_work_alone; /* The same, for as long as the other threads are slow to come. */
     const char *library;
     void *loaded; /* by dlopen() */
@@ -112,7 +112,9 @@ static inline Word *state_handle(const State *state, uint32_t handle, uint32_t l
 
 /* draft.c: from a case to the programs of its shares. */
 typedef struct Drafter Drafter;
-Drafter *new_drafter(Arena *arena, const Build *build, bool is_assembled, const Terms *prices);
+Drafter *new_drafter(Arena *arena, const Build *build, bool has_assembler, const Terms *prices);
+/* Whether the code that was drafted goes to our assembler, and not to a C compiler. */
+bool is_assembled(const Drafter *drafter);
 void free_drafter(Drafter *drafter);
 bool skips_work(const Build *build);
 /* The fastest that has the form, on at most `cores` where that leaves the threads open. */

@@ -13,6 +13,8 @@ static const double SHORTEST_SHARE = 7;
 
 /* Only a C compiler needs short functions, and it still gets those with rare operations. */
 enum { ASSEMBLED_COST = 2000 };
+/* A C compiler makes better scalar code of a small design, and takes only seconds for it. */
+enum { FEWEST_SCALAR_NODES = 30000 };
 
 /* The design for one batch, on one thread. */
 typedef struct {
@@ -27,19 +29,22 @@ struct Drafter {
     Arena *arena, scratch;
     const Build *build;
     const Terms *prices;
-    uint32_t usual_cost; /* of a partition, or 0 */
+    bool has_assembler;
     Netlist netlist;
     Whole wholes[MOST_BATCHED + 1];
 };
 
-Drafter *new_drafter(Arena *arena, const Build *build, bool is_assembled, const Terms *prices)
+Drafter *new_drafter(Arena *arena, const Build *build, bool has_assembler, const Terms *prices)
 {
-    return arena_copy(arena,
-                      &(Drafter){.arena = arena,
-                                 .build = build,
-                                 .prices = prices,
-                                 .usual_cost = is_assembled ? ASSEMBLED_COST : 0},
-                      1, sizeof(Drafter));
+    Drafter d = {.arena = arena, .build = build, .prices = prices, .has_assembler = has_assembler};
+    return arena_copy(arena, &d, 1, sizeof d);
+}
+
+bool is_assembled(const Drafter *d)
+{
+    const Module *top = d->netlist.top;
+    return d->has_assembler &&
+           (d->build->device.lanes > 1 || (top && top->graph.nodes.count >= FEWEST_SCALAR_NODES));
 }
 
 void free_drafter(Drafter *d)
@@ -59,9 +64,11 @@ static Share plan_share(Drafter *d, const Module *module, Profile profile, const
 {
     Arena arena = {0};
     uint32_t wanted = (uint32_t)d->build->c->settings->partition.value;
+    if (!wanted && profile && is_assembled(d))
+        wanted = ASSEMBLED_COST;
     Plan plan = {.module = module,
                  .weights = d->build->weights,
-                 .partition_cost = wanted || !profile ? wanted : d->usual_cost,
+                 .partition_cost = wanted,
                  .profile = profile,
                  .is_masked = profile && d->build->device.lanes > 1,
                  .prices = d->prices};

@@ -180,6 +180,25 @@ static Id upper_product(Selection *s, const char *word, Id x, Id y)
     return add(s, (Machine){I_VECTOR, "vpblendd", HAS_IMMEDIATE, ODD_LANES, .arg = {even, odd}});
 }
 
+/* An unsigned quotient reaches 2^31 only over 1. */
+static Id unsigned_quotient(Selection *s, Id x, Id y)
+{
+    Id top = splat(s, SIGN_BIT), flipped = apply(s, "xor", x, top);
+    Id quotient =
+        add(s, (Machine){I_MACRO, "QUOTIENT u,", .arg = {flipped, apply(s, "xor", y, top)}});
+    return choose(s, apply(s, "eq", y, splat(s, 1)), x, quotient);
+}
+
+static Id division(Selection *s, Op op, Id x, Id y)
+{
+    Id result = op == OP_DIVU || op == OP_MODU
+                    ? unsigned_quotient(s, x, y)
+                    : add(s, (Machine){I_MACRO, "QUOTIENT s,", .arg = {x, y}});
+    if (op == OP_MODU || op == OP_MODS)
+        result = apply(s, "sub", x, apply(s, "mul", result, y));
+    return choose(s, apply(s, "eq", y, ZERO_BIT), ZERO_BIT, result);
+}
+
 /* Every lane takes part. One that is not enabled reads the first row, and writes to the spare line
  * before the rows. */
 static Id access(Selection *s, const Access *a)
@@ -225,6 +244,11 @@ static Id compute(Selection *s, Op op, bool takes_bits, const Id *arg)
     case OP_LTU:
     case OP_LTS:
         return less(s, x, y, op == OP_LTS);
+    case OP_DIVU:
+    case OP_DIVS:
+    case OP_MODU:
+    case OP_MODS:
+        return division(s, op, x, y);
     case OP_MULHU:
     case OP_MULHS:
         return upper_product(s, op == OP_MULHU ? "q_mulhu" : "q_mulhs", x, y);

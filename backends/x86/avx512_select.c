@@ -92,6 +92,16 @@ static Id upper_product(Selection *s, const char *word, Id x, Id y)
     return choose(s, load(s, IN_CODE, ODD_LANES, true), odd, even);
 }
 
+static Id division(Selection *s, Op op, Id x, Id y)
+{
+    const char *macro = op == OP_DIVU || op == OP_MODU ? "QUOTIENT u," : "QUOTIENT ,";
+    Id result = add(s, (Machine){I_MACRO, macro, .arg = {x, y}});
+    if (op == OP_MODU || op == OP_MODS)
+        result = apply(s, "w_sub", x, apply(s, "w_mul", result, y));
+    Id divides = apply(s, "w_test", y, y);
+    return choose(s, divides, result, constant_word(s, 0, 0));
+}
+
 static Id access(Selection *s, const Access *a)
 {
     Machine in = {I_GATHER, .arg = {a->address, [MASK] = a->lanes},
@@ -123,6 +133,8 @@ static Id compute(Selection *s, Op op, bool takes_bits, const Id *arg)
         return choose(s, arg[0], arg[1], arg[2]);
     if (op == OP_NOT && !takes_bits)
         return apply(s, "w_xor", arg[0], load(s, IN_POOL, POOL_ONES, false));
+    if (op >= OP_DIVU && op <= OP_MODS)
+        return division(s, op, arg[0], arg[1]);
     if (op == OP_MULHU || op == OP_MULHS)
         return upper_product(s, op == OP_MULHU ? "q_mulhu" : "q_mulhs", arg[0], arg[1]);
     return apply(s, format(s->arena, "%c_%s", takes_bits ? 'b' : 'w', OPS[op].name), arg[0],

@@ -152,6 +152,8 @@ static void write_instruction(Allocation *a, const Machine *in)
 {
     if (in->kind == I_STORE)
         write_store(a, in);
+    else if (in->kind == I_MACRO)
+        write_vector_macro(a, in);
     else if (in->kind == I_TERNARY)
         write_ternary(a, *in);
     else if (in->kind == I_GATE)

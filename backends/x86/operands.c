@@ -39,3 +39,11 @@ bool prefers_register(const Allocation *a, Id id, Id other)
            (is_in(a, id, VECTORS) || is_constant(a, other) ||
             (!is_constant(a, id) && a->of[id].uses.count > a->of[other].uses.count));
 }
+
+void write_vector_macro(Allocation *a, const Machine *in)
+{
+    uint32_t x = fetch_value(a, in->arg[A], VECTORS), y = fetch_value(a, in->arg[B], VECTORS);
+    uint32_t result = take_register(a, VECTORS), first = take_register(a, VECTORS);
+    LINE(a, "%s %u, %u, %u, %u, %u", in->name, x, y, result, first, take_register(a, VECTORS));
+    result_in(a, VECTORS, result);
+}

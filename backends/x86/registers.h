@@ -74,6 +74,9 @@ const char *vector_operand(Allocation *a, Id id);
 /* Ends the instruction, and gives the register of its result: `reg`, or any. */
 const char *result_in(Allocation *a, Class class, uint32_t reg);
 
+/* An I_MACRO that takes the numbers of registers: its operands, its result, and two spare ones. */
+void write_vector_macro(Allocation *a, const Machine *in);
+
 /* Of two values that are not in registers, the one that is used again is the better to load. */
 bool prefers_register(const Allocation *a, Id id, Id other);
 
