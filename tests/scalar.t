@@ -40,8 +40,6 @@ if "bmi2" in pathlib.Path("/proc/cpuinfo").read_text().split():
     small, large = h.write("small.v", DIVIDER), enlarged("divider", DIVIDER)
     h.equal(check("small", small, *table), (True, False), "a small design is left to C")
     h.equal(check("large", large, *table), (True, True), "a large one is assembled, and divides")
-    h.succeed("build", large, "--arch=scalar", "--out", h.TMP / "out")
-    h.ok(not (h.TMP / "out/kernel.s").exists(), "what `build` writes runs on any processor")
     for seed in range(100, 103 if h.IS_SANITIZED else 112):
         work = (enlarged(f"design{seed}", random_design.generate(seed)), "--cycles=200")
         work += (*random_design.options(seed), "--skip", "yes" if seed % 3 else "no")

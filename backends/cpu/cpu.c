@@ -28,15 +28,12 @@ static const Target TARGETS[] = {
     {"scalar", "one lane; the default for one stimulus", "", NULL, 1, 4, 1, NULL},
 };
 
-/* Our scalar code needs BMI2. What `build` hands out must run on any processor, so it stays C. */
-static const Isa *assembler_for(const Target *target, const Settings *settings)
+/* Scalar code runs anywhere, but it is assembled only where its instructions are at hand. */
+static const Isa *assembler_for(const Target *target)
 {
 #ifdef __x86_64__
-    if (target->lanes == 1 && !settings->out && __builtin_cpu_supports("bmi") &&
-        __builtin_cpu_supports("bmi2"))
+    if (target->lanes == 1 && __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2"))
         return &SCALAR_ISA;
-#else
-    (void)settings;
 #endif
     return target->isa;
 }
@@ -114,7 +111,7 @@ static bool build(Arena *arena, Build *build, Error *error)
         return bad_input(error, NOWHERE, "--device: the cost model is for one stimulus");
     if (build->is_rolled && build->c->settings->batch.value > 1)
         return bad_input(error, NOWHERE, "--batch: instances that are lanes run a cycle at a time");
-    kernel->isa = assembler_for(kernel->target, build->c->settings);
+    kernel->isa = assembler_for(kernel->target);
     if (!build_kernel(arena, build, kernel, error))
         return false;
     if (kernel->roll)
