@@ -65,6 +65,7 @@ def check(circuit):
     return False, name, notes
 
 
-for outcome in h.in_parallel(check, circuits(set(sys.argv[1:]))):
+# Listing clears the environment for a moment, so it must end before the first program starts.
+for outcome in h.in_parallel(check, list(circuits(set(sys.argv[1:])))):
     h.ok(*outcome)
 h.done()
