@@ -151,6 +151,13 @@ def agrees(name, *args, **options):
     ok(result.returncode == 0 and " agrees with " in result.stdout, name, describe(result))
 
 
+def is_assembled(arch, *work):
+    """Whether `build` gives the first partition to our assembler."""
+    out = TMP / f"assembled-{abs(hash((work, arch)))}"
+    succeed("build", *work, "--arch", arch, "--out", out)
+    return "ENTER partition0," in (out / "kernel.s").read_text()
+
+
 def refuses(name, status, message, *args, **options):
     """The program ends with `status`, and says `message` on standard error."""
     result = cyclebench(*args, **options)

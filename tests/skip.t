@@ -157,30 +157,10 @@ always @(posedge clk) begin p[a] <= d; q[a[7:0]] <= d; end
 assign y = p[d[24:0]] ^ q[d[7:0]];
 endmodule"""
 
-DIVIDER = """module divider #(W = 32) (input [W-1:0] a, b, output [W-1:0] q, r, sq, sr, fixed);
-assign q = a / b, r = a % b, fixed = a / 7 + 100 / b;
-assign sq = $signed(a) / $signed(b), sr = $signed(a) % $signed(b);
-endmodule"""
-divider = h.write("divider.v", DIVIDER)
-CORNERS = (0, 1, 2, 7, 2**24 + 1, 2**31 - 1, 2**31, 2**31 + 1, 2**32 - 2, 2**32 - 1)
-corners = h.write("corners.csv", "a,b\n" + "".join(f"{a},{b}\n" for a in CORNERS for b in CORNERS))
-for arch in ASSEMBLED:
-    on_cpu = ("--backend=cpu", "--arch", arch)
-    h.agrees(f"division of corner values on {arch}", divider, "--vectors", corners, *on_cpu)
-    h.agrees("... and of random ones", divider, "--stimuli=19", *on_cpu)
-
-
-def is_assembled(arch, *work):
-    out = h.TMP / f"assembled-{abs(hash((work, arch)))}"
-    h.succeed("build", *work, "--arch", arch, "--out", out)
-    return "ENTER partition0," in (out / "kernel.s").read_text()
-
-
 # The assembler itself needs neither instruction set.
 for arch in ("avx512", "avx2") if platform.machine() == "x86_64" else ():
-    for design in (work[0], h.TMP / "m.v", divider, "rv32", "sha256"):
-        h.ok(is_assembled(arch, design), f"{pathlib.Path(design).name} is assembled for {arch}")
-    h.ok(not is_assembled(arch, divider, "--set=W=96"), "... but long division is left to C")
+    for design in (work[0], h.TMP / "m.v", "rv32", "sha256"):
+        h.ok(h.is_assembled(arch, design), f"{pathlib.Path(design).name} is assembled for {arch}")
     result = h.cyclebench("build", h.write("far.v", FAR), "--arch", arch, "--out=far")
     h.ok(result.returncode == 0, f"128 MiB of memories build for {arch}", h.describe(result))
     if arch not in h.usable("cpu"):

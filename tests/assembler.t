@@ -1,7 +1,9 @@
 #!/usr/bin/env python3
-"""Scalar code from our assembler, which takes only large designs: small ones get a ballast."""
+"""Our assembler's division, and its scalar code. That is only for large designs, so the small ones
+here get a ballast."""
 
 import pathlib
+import platform
 
 import harness as h
 import random_design
@@ -16,7 +18,7 @@ DIVIDER = """module top (input clk, input [31:0] a, b, output [31:0] q, r, sq, s
 assign q = a / b, r = a % b, fixed = a / 7 + 100 / b;
 assign sq = $signed(a) / $signed(b), sr = $signed(a) % $signed(b);
 endmodule"""
-CORNERS = (0, 1, 2, 7, 2**31 - 1, 2**31, 2**31 + 1, 2**32 - 1)
+CORNERS = (0, 1, 2, 7, 2**24 + 1, 2**31 - 1, 2**31, 2**31 + 1, 2**32 - 2, 2**32 - 1)
 
 
 def enlarged(name, text):
@@ -34,10 +36,20 @@ def check(name, *work):
     return agrees, any("ENTER partition" in s.read_text() for s in cache.rglob("kernel.s"))
 
 
+rows = "".join(f"{a},{b}\n" for a in CORNERS for b in CORNERS)
+table = ("--vectors", h.write("corners.csv", "a,b\n" + rows))
+small, large = h.write("small.v", DIVIDER), enlarged("divider", DIVIDER)
+long = h.write("long.v", DIVIDER.replace("[31:0]", "[95:0]"))
+
+for arch in [arch for arch in h.usable("cpu") if arch.startswith("avx")] or h.usable("cpu")[:1]:
+    on_cpu = ("--backend=cpu", "--arch", arch)
+    h.agrees(f"division of corner values on {arch}", small, *table, *on_cpu)
+    h.agrees("... and of random ones", small, "--stimuli=19", *on_cpu)
+for arch in ("avx512", "avx2") if platform.machine() == "x86_64" else ():
+    h.ok(h.is_assembled(arch, small), f"division is assembled for {arch}")
+    h.ok(not h.is_assembled(arch, long), "... but long division is left to C")
+
 if "bmi2" in pathlib.Path("/proc/cpuinfo").read_text().split():
-    rows = "".join(f"{a},{b}\n" for a in CORNERS for b in CORNERS)
-    table = ("--vectors", h.write("corners.csv", "a,b\n" + rows))
-    small, large = h.write("small.v", DIVIDER), enlarged("divider", DIVIDER)
     h.equal(check("small", small, *table), (True, False), "a small design is left to C")
     h.equal(check("large", large, *table), (True, True), "a large one is assembled, and divides")
     for seed in range(100, 103 if h.IS_SANITIZED else 112):
